@@ -1,0 +1,61 @@
+"""The one rule that gives a printed number its verdict."""
+
+from decimal import Decimal
+from math import isnan, nan
+from typing import Any
+
+import pandas as pd
+
+VERDICTS = {
+    "reproduced": "Ours lies in the printed interval. Where none is printed, the printed value lies in our interval. "
+    "For plain arithmetic, the two agree after rounding.",
+    "differs": "We computed it, and it is not reproduced. The note gives the cause.",
+    "calibrated": "A printed value went into the computation, so agreement is no evidence.",
+    "quoted": "Its inputs were never published.",
+    "not run": "Its inputs are missing here, or its notebook did not run.",
+}
+NUMBERS = ["published", "published_low", "published_high", "ours", "ours_low", "ours_high"]
+COLUMNS = ["id", "source", "claim", *NUMBERS, "verdict", "note", "notebook"]
+
+
+def agrees(printed: pd.Series, ours: float, low: float = nan, high: float = nan) -> bool:
+    if printed.published_low:
+        return float(printed.published_low) <= ours <= float(printed.published_high)
+    if not isnan(low):
+        return low <= float(printed.published) <= high
+    last_digit = 10.0 ** int(Decimal(printed.published).as_tuple().exponent)
+    return abs(ours - float(printed.published)) <= last_digit / 2 + 1e-9
+
+
+def judged(
+    printed: pd.Series, ours: float, low: float, high: float, *, calibrated: bool, note: str, why: str
+) -> dict[str, Any]:
+    """A row of `claims.csv`. `why` is the cause of a difference, and is kept only if there is one."""
+    verdict = "calibrated" if calibrated else "reproduced" if agrees(printed, ours, low, high) else "differs"
+    note = " ".join(filter(None, [why if verdict == "differs" else "", note]))
+    return _row(printed) | {"ours": ours, "ours_low": low, "ours_high": high, "verdict": verdict, "note": note}
+
+
+def ledger(printed: pd.DataFrame, results: dict[str, dict[str, Any]], excuses: dict[str, str]) -> pd.DataFrame:
+    """One row per printed claim: its result, or `quoted`, or `not run` with its notebook's excuse."""
+    rows = []
+    for name, claim in printed.iterrows():
+        excuse = excuses.get(claim.notebook, "This run did not compute it.")
+        verdict, note = ("quoted", claim.quoted_because) if claim.quoted_because else ("not run", excuse)
+        rows.append(results.get(str(name)) or _row(claim) | {"verdict": verdict, "note": note})
+    return pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(NUMBERS, float))
+
+
+def _row(printed: pd.Series) -> dict[str, Any]:
+    values = {column: float(printed[column] or nan) for column in NUMBERS[:3]}
+    return {"id": printed.name, **printed[["source", "claim", "notebook"]].to_dict(), **values}
+
+
+def counts(claims: pd.DataFrame, by: str) -> pd.DataFrame:
+    """How many claims have each verdict."""
+    return pd.crosstab(claims[by], claims.verdict).reindex(columns=list(VERDICTS), fill_value=0)
+
+
+def paper(claims: pd.DataFrame) -> pd.Series:
+    """The first author of each claim's source."""
+    return claims.source.str.split().str[0]
