@@ -1,0 +1,94 @@
+"""The transmission model, a day at a time: stochastic runs in one batch, and their expected-value recursion."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from undercount.arrays import Array
+from undercount.regional.disease import COMPARTMENTS, IA, IP, IPS, ISS, Disease, E
+
+
+class Schedule(NamedTuple):
+    """The regime of the step that produces each day. The axes start with day × batch."""
+
+    transmission: Array  # β·α·C, age × age
+    tested: Array  # π of asymptomatic and of symptomatic cases
+    seeds: Array  # people moved from S to Ip on that day, by age
+
+    def then(self, later: "Schedule") -> "Schedule":
+        return Schedule(*(np.concatenate(pair) for pair in zip(self, later, strict=True)))
+
+
+class Flows(NamedTuple):
+    """New people, day × batch, summed over ages."""
+
+    infections: Array
+    asymptomatic: Array  # entries into Ia
+    symptomatic: Array  # entries into Ips, Ims and Iss: onsets
+    admissions: Array  # entries into H
+
+
+class State(NamedTuple):
+    susceptible: Array  # batch × age
+    infected: Array  # batch × (compartment · age)
+
+
+def _force(disease: Disease, population: Array, schedule: Schedule) -> Array:
+    """The matrix that turns the infected into −λ: day × batch × age × (compartment · age)."""
+    contacts = schedule.transmission * (-disease.susceptibility[:, None] / population.sum())
+    force = np.einsum("tbij,tbcj->tbicj", contacts, disease.weights(schedule.tested))
+    return force.reshape(*force.shape[:3], -1)
+
+
+def expected(
+    disease: Disease, population: Array, schedule: Schedule, state: State | None = None
+) -> tuple[Flows, State]:
+    """Replace every draw by its mean, for a batch of schedules. Also returns the last state, to carry on from."""
+    force, progression = _force(disease, population, schedule), disease.progression()
+    days, batch, ages, width = force.shape
+    infected, infections = np.zeros((days + 1, batch, width)), np.zeros((days, batch, ages))
+    susceptible = np.ones((batch, 1)) * (state.susceptible if state else population)
+    infected[0] = state.infected if state else 0
+    seeded = set(np.nonzero(schedule.seeds)[0].tolist())
+    for day in range(days):
+        lost = np.multiply(susceptible, np.expm1((force[day] @ infected[day, :, :, None])[..., 0]), out=infections[day])
+        susceptible += lost
+        np.dot(infected[day], progression, out=infected[day + 1])[:, :ages] -= lost
+        if day in seeded:
+            susceptible -= schedule.seeds[day]
+            infected[day + 1, :, ages : 2 * ages] += schedule.seeds[day]
+    onsets, admissions = (infected[:-1, :, c * ages : (c + 1) * ages].sum(-1) / disease.durations[c] for c in (IP, ISS))
+    flows = Flows(-infections.sum(-1), disease.asymptomatic * onsets, (1 - disease.asymptomatic) * onsets, admissions)
+    return flows, State(susceptible, infected[-1])
+
+
+def simulate(disease: Disease, population: Array, schedule: Schedule, runs: int, rng: np.random.Generator) -> Flows:
+    """`runs` stochastic epidemics under one schedule. Every draw uses the previous day's state."""
+    force, seeds = _force(disease, population, schedule)[:, 0], np.rint(schedule.seeds[:, 0, :, None]).astype(int)
+    leave, branches = 1 / disease.durations[:, None, None], disease.branches.T[:, None]
+    susceptible = np.repeat(np.rint(population).astype(int)[:, None], runs, axis=1)
+    infected = np.zeros((len(COMPARTMENTS), len(population), runs), int)
+    flows = np.zeros((len(Flows._fields), len(force), runs), int)
+    for day in range(len(force)):
+        infections = rng.binomial(susceptible, -np.expm1(force[day] @ infected.reshape(-1, runs)))
+        leaving = rng.binomial(infected, leave)
+        onsets = np.moveaxis(rng.multinomial(leaving[IP], branches), -1, 0)
+        susceptible -= infections + seeds[day]
+        infected -= leaving
+        infected[E] += infections
+        infected[IP] += leaving[E] + seeds[day]
+        infected[IA:] += onsets
+        flows[:, day] = infections.sum(0), onsets[0].sum(0), onsets[IPS - IA :].sum((0, 1)), leaving[ISS].sum(0)
+    return Flows(*flows)
+
+
+def next_generation(disease: Disease, population: Array, transmission: Array, tested: Array | None = None) -> Array:
+    """Infections in the row's age class caused by one in the column's, in a fully susceptible population."""
+    visits = np.vstack([np.ones((IA, len(population))), disease.branches])
+    weights = disease.weights(np.zeros(2) if tested is None else tested)
+    infectious_days = (visits * disease.durations[:, None] * weights).sum(0)
+    return (disease.susceptibility * population / population.sum())[:, None] * transmission * infectious_days
+
+
+def reproduction_number(matrix: Array) -> float:
+    return float(np.abs(np.linalg.eigvals(matrix)).max())

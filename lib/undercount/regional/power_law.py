@@ -1,0 +1,63 @@
+"""π = prefactor · i^exponent, with π in percent and i in weekly cases per 100,000.
+
+Points are tables with `region`, `incidence` and `percent`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from scipy.optimize import leastsq
+
+from undercount.arrays import Array, median_range
+
+
+class Law(NamedTuple):
+    prefactor: float
+    exponent: float
+
+    def __call__(self, incidence: Array | float) -> Array:
+        return self.prefactor * np.power(incidence, self.exponent)
+
+    def incidence_at(self, percent: float) -> float:
+        return (percent / self.prefactor) ** (1 / self.exponent)
+
+
+def fit(incidence: Array, percent: Array, scale: str = "linear") -> Law:
+    """Least squares on π itself ("linear") or on its logarithm ("log")."""
+    exponent, intercept = np.polyfit(np.log(incidence), np.log(percent), 1)
+    law = Law(np.exp(intercept), exponent)
+    if scale == "linear":
+        law = leastsq(lambda values: Law(*values)(incidence) - percent, law, ftol=1e-12)[0]
+    return Law(*map(float, law))
+
+
+def spearman(x: Array, y: Array) -> float:
+    return float(np.corrcoef(stats.rankdata(x), stats.rankdata(y))[0, 1])
+
+
+def bootstrap(points: pd.DataFrame, scale: str, draws: int, rng: np.random.Generator) -> dict[str, float]:
+    """Estimates with 95% intervals. Whole regions are resampled, because a region's weeks share one fit."""
+    values, groups = points[["incidence", "percent"]].to_numpy().T, list(points.groupby("region").indices.values())
+
+    def statistics(incidence: Array, percent: Array) -> list[float]:
+        law = fit(incidence, percent, scale)
+        return [*law, spearman(incidence, percent), law.incidence_at(200 / 3)]
+
+    samples = (
+        np.concatenate([groups[at] for at in row]) for row in rng.integers(len(groups), size=(draws, len(groups)))
+    )
+    resampled = np.array([statistics(*values[:, sample]) for sample in samples])
+    summary: dict[str, float] = {}
+    for at, name in enumerate([*Law._fields, "spearman", "two_thirds_at"]):
+        summary |= median_range(name, resampled[:, at]) | {name: statistics(*values)[at]}
+    return summary
+
+
+def shuffled(points: pd.DataFrame, draws: int, rng: np.random.Generator) -> pd.DataFrame:
+    """Correlation and log-scale exponent once detected cases per head are dealt at random among the points."""
+    incidence = points.incidence.to_numpy()
+    percents = (rng.permutation(incidence * points.percent.to_numpy()) / incidence for _ in range(draws))
+    rows = [(spearman(incidence, percent), fit(incidence, percent, "log").exponent) for percent in percents]
+    return pd.DataFrame(rows, columns=["spearman", "exponent"])

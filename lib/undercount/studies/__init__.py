@@ -1,0 +1,1 @@
+"""Where inputs meet equations and become result tables."""
