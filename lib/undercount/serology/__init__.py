@@ -1,0 +1,1 @@
+"""Seroprevalence: intervals, test accuracy and weighting."""

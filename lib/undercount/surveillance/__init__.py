@@ -1,0 +1,1 @@
+"""What testing saw: delays, imputation of line lists, and participatory surveillance."""
