@@ -1,0 +1,22 @@
+"""The headers that are accepted for each role, in order of preference, as `labels.header_key` writes them."""
+
+WEEK_STARTS = "week_start week_starting week_beginning week_commencing start_date"
+WEEK_ENDS = "week_end week_ending end_date"
+_SYNONYMS = {
+    "result": "result test_result resultat serology serostatus seropositive outcome status",
+    "tested": "tested n n_tested number_tested tests samples sample_size n_sample testes total count",
+    "positive": "positive positives n_positive n_pos pos number_positive positif positifs seropositive",
+    "population": "population pop n_pop inhabitants habitants effectif count n size total",
+    "admissions": "admissions admission new_admissions hospital_admissions hospitalisations hospitalizations admitted "
+    "hosp_obs incid_hosp count n",
+    "cases": "cases new_cases confirmed_cases confirmed detected symptomatic sympt positives positive cas count n",
+    "date": f"date day jour datum fecha onset_date admission_date test_date {WEEK_STARTS} {WEEK_ENDS}",
+    "week": "week iso_week year_week yearweek semaine",
+    "year": "year iso_year annee",
+    "region": "region reg region_name area location place province state county district",
+    "age": "age age_group agegroup age_band age_class age_cat ages classe_d_age tranche_d_age",
+    "sex": "sex sexe gender",
+    "variable": "variable margin",
+    "level": "level category value",
+}
+SYNONYMS = {role: tuple(names.split()) for role, names in _SYNONYMS.items()}

@@ -1,0 +1,110 @@
+"""A user's admissions or cases: daily or weekly counts by region, checked for the usual slips."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from undercount.inputs import calendar, numbers, spf
+from undercount.inputs.columns import WEEK_ENDS, WEEK_STARTS
+from undercount.inputs.table import Source, Table, read
+
+ALL = "all"  # the one region of a file that names none
+
+
+class Counts(NamedTuple):
+    table: Table
+    rows: pd.DataFrame  # region (its key), start, span in days, count, row; observed counts only
+    names: dict[str, str]  # each region's spelling
+    from_spf: bool
+
+
+def read_counts(source: Source, role: str, date_order: str | None, check_cumulative: bool) -> Counts:
+    table = read(source, role, (role, "date", "week", "region"))
+    from_spf = spf.adapt(table, role)
+    value, when, region = table.require(role), table.require("date", "week"), table.find("region")
+    parts = [column for column in (table.find("age"), table.find("sex"), "dep" * from_spf) if column in table.cells]
+    table.drop_totals([when, region, *parts, table.cells.columns[0]])
+    names = table.groups(region) if region else {ALL: ALL}
+    by_week = (
+        when == table.find("week")
+        and not table.each(when, lambda cell: any(calendar.parse_date(cell, o) for o in calendar.ORDERS)).any()
+    )
+    days = calendar.weeks(table, when) if by_week else calendar.dates(table, when, date_order)
+    rows = pd.DataFrame(
+        {"region": table.keys(region) if region else ALL, "start": days, "count": numbers.counts(table, value)}
+    )
+    keys = rows[["region", "start"]].assign(**{f"part_{part}": table.keys(part) for part in parts})
+    table.refuse_repeats(keys, f"{'week' if by_week else 'date'}{' and region' * bool(region)}")
+    rows = _sum_parts(table, rows, keys, parts)
+    weekly = when == table.find("week") or when.startswith("week_")
+    rows = _with_spans(table, rows, when, weekly)
+    if check_cumulative:
+        _refuse_cumulative(table, rows, value)
+    return Counts(table, rows, names, from_spf)
+
+
+def _sum_parts(table: Table, rows: pd.DataFrame, keys: pd.DataFrame, parts: list[str]) -> pd.DataFrame:
+    """Add up ages, sexes or départements. A day that lacks one of its parts is missing."""
+    summed = (
+        rows.assign(row=rows.index)
+        .groupby(["region", "start"], as_index=False)
+        .agg(count=("count", "sum"), found=("count", "count"), row=("row", "min"))
+    )
+    wanted = keys.drop(columns="start").drop_duplicates().region.value_counts()
+    whole = summed.found == summed.region.map(wanted)
+    if parts:
+        table.note(f"added up over {' and '.join(table.headers[part] for part in parts)}.")
+    if not whole.all():
+        table.note(
+            f"{(~whole).sum()} dates have an empty cell or lack a part, first in row "
+            f"{summed.row[~whole].min()}. They count as missing, not as zero."
+        )
+    if not whole.any():
+        raise table.error(
+            rows.index[0], "no date has a complete count. Fill in the counts, with 0 where there was none."
+        )
+    return summed[whole].drop(columns="found")
+
+
+def _with_spans(table: Table, rows: pd.DataFrame, when: str, declared_weekly: bool) -> pd.DataFrame:
+    """Tell daily counts from weekly ones by the gaps between dates, region by region."""
+    gaps = rows.groupby("region").start.diff().dt.days
+    typical = gaps.groupby(rows.region).transform(lambda own: own.min() if own.count() >= 3 else gaps.min())
+    weekly = (typical >= 5) | declared_weekly
+    run_of_weeks = (gaps == 7) & (gaps.shift(1) == 7) & (gaps.shift(2) == 7)
+    uneven = (weekly & (typical > 8) & (gaps % 7 > 0)) | (~weekly & (run_of_weeks | (typical > 1)))
+    if uneven.any():
+        raise table.error(
+            rows.row[uneven].iloc[0],
+            "the dates are neither all daily nor all weekly. Give one count a day, or one a week.",
+        )
+    for _, own in rows[~weekly & (rows["count"] > 0)].groupby("region"):
+        if len(own) >= 4 and own.start.dt.day_of_week.nunique() == 1 and own["count"].median() > 2:
+            raise table.error(
+                own.row.iloc[0],
+                "only one weekday is ever above zero, so these look like weekly counts. Remove the rows of zeros.",
+            )
+    shift = pd.Timedelta(days=3 if when in WEEK_STARTS.split() else -3 if when in WEEK_ENDS.split() else 0)
+    rows = rows.assign(
+        span=np.where(weekly, 7, 1), start=rows.start.where(~weekly, calendar.monday(rows.start + shift))
+    )
+    table.refuse_repeats(rows.set_index("row")[["region", "start"]], "week")
+    if weekly.any() and when != table.find("week"):
+        table.note("the counts are weekly. Each is put in the ISO week of its " + ("middle day." if shift else "date."))
+    absent = (rows.groupby("region").start.diff().dt.days / rows.span - 1).sum()
+    if absent:
+        table.note(f"{absent:.0f} days or weeks inside the series have no count. They count as missing, not as zero.")
+    return rows
+
+
+def _refuse_cumulative(table: Table, rows: pd.DataFrame, value: str) -> None:
+    for _, own in rows.groupby("region"):
+        steps, counts = own["count"].diff().dropna(), own["count"]
+        # A running total may dip at a rare correction; new counts fall on many days.
+        if (steps > 0).sum() >= 9 and (steps < 0).mean() <= 0.02 and counts.iloc[-1] >= 0.98 * counts.max():
+            raise table.error(
+                own.row.iloc[0],
+                f"{table.headers[value]} keeps rising from here to row {own.row.iloc[-1]}, so it looks cumulative. "
+                "Give new counts per day or week; if these are new counts, add --not-cumulative.",
+            )

@@ -1,0 +1,172 @@
+"""The one table reader. It finds the header, keeps cells as they were typed, and remembers their rows."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from undercount.errors import InputError
+from undercount.inputs import grids, labels
+from undercount.inputs.columns import SYNONYMS
+from undercount.text import listing
+
+MAX_REGIONS = 500
+Source: TypeAlias = str | Path | pd.DataFrame
+
+
+@dataclass
+class Table:
+    name: str
+    cells: pd.DataFrame  # columns by header key, rows by their number in the file, "" where empty
+    headers: dict[str, str]  # as typed
+    delimiter: str = ""
+    notes: list[str] = field(default_factory=list)  # what was assumed, for the user to check
+
+    def note(self, text: str) -> None:
+        if (line := f"{Path(self.name).name}: {text}") not in self.notes:
+            self.notes.append(line)
+
+    def error(self, row: object, text: str) -> InputError:
+        return InputError(f"{self.name}, row {row}: {text}")
+
+    def refuse(self, bad: pd.Series, column: str, text: str) -> None:
+        """Stop at the first bad row, quoting its cell before `text`."""
+        if bad.any():
+            row = bad.idxmax()
+            more = f" {bad.sum() - 1} more rows are like it." if bad.sum() > 1 else ""
+            raise self.error(
+                row, f"{self.headers[column]} {labels.shown(self.cells.at[row, column])[:60]!r} {text}{more}"
+            )
+
+    def find(self, role: str) -> str:
+        """The column that plays a role, or the empty string."""
+        column = next((name for name in SYNONYMS[role] if name in self.cells), "")
+        if column and column != role:
+            self.note(f"took column {self.headers[column]!r} for {role}.")
+        return column
+
+    def require(self, *roles: str) -> str:
+        """The column for the first of these roles that has one."""
+        for role in roles:
+            if column := self.find(role):
+                return column
+        found = listing(repr(header[:40]) for header in self.headers.values())
+        raise InputError(
+            f"{self.name}: the header has no column {' or '.join(roles)}, only {found}. Rename or add one."
+        )
+
+    def each(self, column: str, convert: Callable[[Any], Any]) -> pd.Series:
+        """Convert each distinct cell once."""
+        cells = self.cells[column]
+        return cells.map({cell: convert(cell) for cell in cells.unique()})
+
+    def keys(self, column: str) -> pd.Series:
+        found = self.each(column, labels.key).astype(str)
+        return found.map(labels.sex_key) if column in SYNONYMS["sex"] else found
+
+    def groups(self, column: str) -> dict[str, str]:
+        """The spelling of each label in a column that splits the analysis."""
+        self.refuse(self.keys(column) == "", column, "is empty. Fill it in, or remove the row.")
+        if (count := self.keys(column).nunique()) > MAX_REGIONS:
+            raise InputError(
+                f"{self.name}: column {self.headers[column]} has {count} labels, over the limit of "
+                f"{MAX_REGIONS}. Merge some, or split the file."
+            )
+        return labels.spellings(self.cells[column])
+
+    def drop(self, rows: pd.Series, what: str) -> None:
+        if rows.any():
+            self.note(f"left out {what}: row{'s' * int(rows.sum() > 1)} {listing(rows.index[rows], 4)}.")
+            self.cells = self.cells[~rows]
+        if self.cells.empty:
+            raise InputError(
+                f"{self.name} has no usable row{f': all are {what}' if rows.any() else ''}. Add rows under the header."
+            )
+
+    def totals(self, column: str) -> pd.Series:
+        """Rows labelled as a total. A label such as `all` is an ordinary one if the column has no other."""
+        total = self.each(column, lambda cell: labels.is_total(labels.key(cell))).astype(bool)
+        return total & (~total & (self.cells[column] != "")).any()
+
+    def drop_totals(self, columns: Iterable[str]) -> None:
+        found = pd.DataFrame({column: self.totals(column) for column in columns if column}, index=self.cells.index)
+        self.drop(found.any(axis=1), "totals")
+
+    def refuse_repeats(self, keys: pd.DataFrame, what: str) -> None:
+        repeated = keys.duplicated()
+        if repeated.any():
+            row = repeated.idxmax()
+            first = (keys == keys.loc[row]).all(axis=1).idxmax()
+            raise self.error(row, f"a duplicate of the {what} in row {first}. Keep one of the two, or add them up.")
+
+
+def read(source: Source, what: str, roles: tuple[str, ...]) -> Table:
+    """A file or DataFrame whose header names some of `roles`. With none, the header is the first wide row."""
+    if isinstance(source, pd.DataFrame):
+        frame = source.reset_index() if any(source.index.names) else source
+        rows = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+        return _table(f"the {what} table", [(0, list(frame.columns)), *enumerate(rows, 1)], "")
+    known = {name for role in roles for name in SYNONYMS[role]}
+
+    def rank(cells: list[Any]) -> tuple[int, int]:
+        names = [labels.header_key(cell) for cell in cells]
+        if str(cells[0]).startswith("#") and not known:
+            return 0, 0
+        return len(known.intersection(names)), len(cells) if known else min(sum(map(bool, names)), 2)
+
+    def score(rows: grids.Rows) -> tuple[int, int]:
+        """The most known names in one row; then the delimiter that most rows hold."""
+        return max((rank(cells)[0] for _, cells in rows), default=0), sum(len(cells) > 1 for _, cells in rows)
+
+    rows, reading = grids.read(Path(source), score)
+    if not rows:
+        raise InputError(f"{source} is empty. It needs a header and rows of {what}.")
+    ranks = [rank(cells) for _, cells in rows[: grids.HEAD]]
+    table = _table(str(source), rows[ranks.index(max(ranks)) :], reading)
+    if reading.startswith("sheet"):
+        table.note(f"read {reading}.")
+    return table
+
+
+def _table(name: str, rows: grids.Rows, delimiter: str) -> Table:
+    (header_row, header), *body = rows
+    headers: dict[str, str] = {}
+    for at, cell in enumerate(header, 1):
+        column = labels.header_key(cell) or f"column_{at}"
+        if column in headers and any(column in names for names in SYNONYMS.values()):
+            raise InputError(
+                f"{name}, row {header_row}: two columns are named {labels.shown(cell)!r}. Rename or remove one."
+            )
+        headers[f"{column}_{at}" if column in headers else column] = labels.shown(cell) or f"column {at}"
+    width = len(header)
+    for number, cells in body:
+        if any(map(labels.shown, cells[width:])):
+            raise InputError(
+                f"{name}, row {number}: more cells than the header's {width}. "
+                "Put quotation marks around a value that holds the delimiter."
+            )
+    kept = {number: (cells + [""] * width)[:width] for number, cells in body if cells != header}
+    frame = pd.DataFrame(list(kept.values()), index=list(kept), columns=list(headers), dtype=object)
+    frame = frame.map(lambda cell: cell.strip() if isinstance(cell, str) else cell).astype(object)
+    filled = frame != ""
+    unused = [column for column in headers if column.startswith("column_") and not filled[column].any()]
+    table = Table(
+        name,
+        frame.drop(columns=unused)[filled.any(axis=1)],
+        {k: v for k, v in headers.items() if k not in unused},
+        delimiter,
+    )
+    table.drop(_remarks(table.cells), "remarks")
+    return table
+
+
+def _remarks(cells: pd.DataFrame) -> pd.Series:
+    """Comment lines, and footnotes that stand alone in the first column."""
+    if cells.empty:
+        return pd.Series(False, index=cells.index)
+    first = cells.iloc[:, 0].astype(str)
+    alone = (cells.iloc[:, 1:] == "").all(axis=1)
+    at_foot = alone[::-1].cummin()[::-1] & first.str.contains(r"[^\W\d]{3}.*\s") & (cells.shape[1] > 1)
+    return first.str.match(r"(?i)# |(sources?|notes?) ?:") | at_foot

@@ -1,0 +1,1 @@
+"""HTML that works offline from a folder: the index, the notebooks and the reports."""
