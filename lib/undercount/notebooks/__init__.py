@@ -1,0 +1,1 @@
+"""Running the notebooks, and what they call to show and save their results."""

@@ -1,0 +1,56 @@
+"""Which notebooks there are, and what each asks and needs."""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from undercount.errors import InputError
+from undercount.inputs.bundled import NOTEBOOKS
+from undercount.notebooks.parameters import Parameter, declared
+
+
+@dataclass(frozen=True)
+class Notebook:
+    path: Path
+    question: str
+    parameters: dict[str, Parameter]
+    downloads: tuple[str, ...]  # folders of the registry, from the notebook's metadata
+
+    @property
+    def name(self) -> str:
+        """Without its number: also the name of its folder of results."""
+        return re.sub(r"^\d+_", "", self.path.stem)
+
+    @property
+    def options(self) -> dict[str, Parameter]:
+        """The parameters that the runner leaves to the user."""
+        return {name: parameter for name, parameter in self.parameters.items() if name not in ("out", "results")}
+
+
+def read(path: Path) -> Notebook:
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+        sources = [("".join(cell["source"]), cell["metadata"].get("tags", [])) for cell in content["cells"]]
+        parameters = declared("\n".join(source for source, tags in sources if "parameters" in tags))
+        question = sources[0][0].partition("\n")[0].lstrip("# ")
+    except (ValueError, LookupError, TypeError, SyntaxError):
+        raise InputError(f"{path} is not a readable notebook: open it in JupyterLab and save it again.") from None
+    return Notebook(path, question, parameters, tuple(content["metadata"].get("undercount", {}).get("downloads", [])))
+
+
+def shipped() -> list[Notebook]:
+    return [read(path) for path in sorted(NOTEBOOKS.glob("*.ipynb"))]
+
+
+def select(names: tuple[str, ...]) -> list[Notebook]:
+    """Notebooks by name, with or without the number, or by the path of a file. No names means all."""
+    known = shipped()
+    aliases = {alias: n for n in known for alias in (n.name, n.path.stem, n.path.name, n.path.stem[:2])}
+    chosen = {}
+    for name in names:
+        notebook = read(Path(name)) if name.endswith(".ipynb") and Path(name).is_file() else aliases.get(name)
+        if notebook is None:
+            raise InputError(f"Unknown notebook {name!r}: choose from {', '.join(n.name for n in known)}.")
+        chosen[notebook.name] = notebook
+    return list(chosen.values()) or known

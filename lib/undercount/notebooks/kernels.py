@@ -1,0 +1,90 @@
+"""Executing a notebook with papermill, in this interpreter, in a kernel that can be stopped from outside."""
+
+import logging
+import os
+import signal
+import subprocess
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+from nbclient.util import run_sync
+
+from undercount.errors import InputError
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class NotebookError(RuntimeError):
+    """A cell raised, or the kernel died. The message names the cell."""
+
+
+class _OwnKernel(AsyncKernelManager):
+    """With no folder of kernels to search, `python3` can only mean the running interpreter."""
+
+    def __init__(self, sockets: str) -> None:
+        # Socket files, unlike ports, cannot be taken by another run between choosing and binding them.
+        where = {"transport": "ipc", "ip": f"{sockets}/kernel"} if os.name == "posix" else {}
+        super().__init__(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **where)
+
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+        await super().start_kernel(**options, env=_ONE_THREAD | dict(os.environ), stderr=subprocess.DEVNULL)
+
+    def kill(self) -> None:
+        """The kernel leads a process group, which holds its workers too."""
+        process = getattr(self.provisioner, "process", None)
+        if process and process.poll() is None:
+            with suppress(OSError):
+                os.killpg(process.pid, signal.SIGKILL) if os.name == "posix" else process.kill()
+
+
+class Kernels:
+    """The kernels of one run. `execute` may be called from several threads."""
+
+    def __init__(self) -> None:
+        self._running: list[_OwnKernel] = []
+        self._stopped = False
+        logging.getLogger("papermill").setLevel(logging.CRITICAL)
+
+    def stop(self) -> None:
+        self._stopped = True
+        for kernel in list(self._running):
+            kernel.kill()
+
+    def execute(self, source: Path, target: Path, values: dict[str, Any]) -> None:
+        if self._stopped:
+            raise NotebookError("was not started")
+        with tempfile.TemporaryDirectory(prefix="undercount-") as sockets:
+            kernel = _OwnKernel(sockets)
+            self._running.append(kernel)
+            try:
+                papermill.execute_notebook(
+                    source,
+                    target,
+                    values,
+                    kernel_name="python3",
+                    km=kernel,
+                    progress_bar=False,
+                    request_save_on_cell_execute=False,
+                )
+            except papermill.PapermillExecutionError as error:
+                message = error.evalue.strip().partition("\n")[0]
+                if error.ename == "InputError":
+                    raise InputError(message) from None
+                first_line = error.source.strip().partition("\n")[0]
+                raise NotebookError(
+                    f"cell In [{error.exec_count}] (`{first_line}`) raised {error.ename}: {message}"
+                ) from None
+            except DeadKernelError:
+                cells = [cell for cell in nbformat.read(target, 4).cells if cell.metadata.papermill.start_time]
+                raise NotebookError(f"the kernel died in cell {len(cells)}") from None
+            finally:
+                if kernel.has_kernel:
+                    run_sync(kernel.shutdown_kernel)(now=True)
+                self._running.remove(kernel)

@@ -1,0 +1,114 @@
+"""What a notebook calls to check its parameters and to show and save prose, tables, figures and claims."""
+
+import json
+import re
+from html import escape
+from math import nan
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from IPython.display import HTML, Image, Markdown, display
+from matplotlib.figure import Figure
+
+from undercount import claims
+from undercount.inputs.bundled import NOTEBOOKS, printed_claims
+from undercount.notebooks import catalogue, parameters
+from undercount.output import write_csv
+from undercount.plots.style import alternative_text, png
+from undercount.site.render import table_html
+from undercount.text import readable_claims
+
+
+def say(text: str) -> None:
+    """Prose whose numbers come from the computation."""
+    display(Markdown(re.sub(r"\n +", "\n", text.strip())))
+
+
+def show(table: pd.DataFrame) -> None:
+    """A table, rounded so that its stored form is the same on every processor."""
+    display(HTML(table_html(table)))
+
+
+def show_notes(notes: list[str]) -> None:
+    """Messages that may hold a user's labels, which must not be read as Markdown."""
+    display(HTML(f'<ul class="mathjax_ignore">{"".join(f"<li>{escape(note)}</li>" for note in notes)}</ul>'))
+
+
+class Page:
+    """One execution of a notebook. Files are written only when its parameter `out` names a folder."""
+
+    def __init__(self, name: str, namespace: dict[str, Any]) -> None:
+        """Check the parameters in `namespace`, the notebook's globals, and convert them in place."""
+        shipped = next(NOTEBOOKS.glob(f"*_{name}.ipynb"), None)
+        declared = catalogue.read(shipped).parameters if shipped else {}
+        _refuse_unknown(namespace.get("In", []))
+        namespace.update({key: p.convert(namespace[key]) for key, p in declared.items() if key in namespace})
+        folders = ("out", "fit", "results")
+        self.changed = [k for k, p in declared.items() if namespace.get(k) != p.default and k not in folders]
+        self.out = Path(str(namespace["out"])) if namespace.get("out") else None
+        if self.out:
+            self.out.mkdir(parents=True, exist_ok=True)
+        self.name, self.claims = name, printed_claims()
+        self._results: dict[str, dict[str, Any]] = {}
+        self._summary: dict[str, str] = {}
+
+    def answer(self, text: str) -> None:
+        """The finding in plain words, which the site repeats."""
+        self._summary["answer"] = " ".join(text.split())
+        say(f"**Answer.** {text}")
+
+    def figure(self, figure: Figure, name: str) -> None:
+        """Show and save a figure. The first one stands beside the answer on the site."""
+        image, alt = png(figure), alternative_text(figure)
+        display(Image(image, alt=alt))
+        self._summary = {"figure": f"{name}.png", "alt": alt} | self._summary
+        if self.out:
+            (self.out / f"{name}.png").write_bytes(image)
+
+    def save(self, table: pd.DataFrame, name: str) -> None:
+        if self.out:
+            write_csv(table, self.out / f"{name}.csv")
+
+    def printed(self, name: str) -> float:
+        """The published value of a claim."""
+        return float(self.claims.published[name])
+
+    def claim(
+        self,
+        name: str,
+        ours: float,
+        low: float = nan,
+        high: float = nan,
+        *,
+        calibrated: bool = False,
+        note: str = "",
+        why: str = "",
+    ) -> None:
+        """Set our value against the printed one of `data/claims.csv`, in the paper's units."""
+        if self.changed:
+            note = f"{note} Run with another {', '.join(self.changed)} than the default.".strip()
+        self._results[name] = claims.judged(
+            self.claims.loc[name], float(ours), float(low), float(high), calibrated=calibrated, note=note, why=why
+        )
+
+    def close(self) -> None:
+        """Show this notebook's claims, and leave them with the answer for the runner."""
+        ledger = claims.ledger(self.claims[self.claims.notebook == self.name], self._results, {})
+        if len(ledger):
+            long = ledger.id.str.startswith("table1_") & (ledger.verdict == "reproduced")
+            show(readable_claims(ledger[~long]))
+            if long.any():
+                say(f"Another {long.sum()} cells of Table 1 are reproduced; `claims.csv` lists them.")
+            self.save(ledger, "claims")
+        if self.out:
+            (self.out / "summary.json").write_text(json.dumps(self._summary, indent=1), encoding="utf-8")
+
+
+def _refuse_unknown(cells: list[str]) -> None:
+    """papermill only warns about a misspelt name. It injects its cell just before the one that is running."""
+    if len(cells) >= 3 and cells[-2].startswith("# Parameters\n"):
+        known = list(parameters.declared(cells[-3]))
+        for name in re.findall(r"^(\w+) = ", cells[-2], re.MULTILINE):
+            if known and name not in known:
+                raise parameters.unknown(name, known)

@@ -1,0 +1,66 @@
+"""`make reference`: rewrite the synthetic examples, `outputs/reference/` and the outputs stored in the notebooks."""
+
+import shutil
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import fields
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+
+from undercount import claims, synthetic
+from undercount.inputs import downloads
+from undercount.inputs.bundled import REFERENCE, example, printed_claims
+from undercount.notebooks import catalogue
+from undercount.notebooks.kernels import Kernels
+from undercount.output import write_csv
+from undercount.studies.spring import Results
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def store(notebook: catalogue.Notebook, scratch: Path) -> None:
+    """Execute with the defaults, and keep the outputs without timings, paths or widgets."""
+    executed = scratch / notebook.path.name
+    Kernels().execute(notebook.path, executed, {"out": str(scratch / notebook.name)})
+    content = nbformat.read(executed, 4)
+    content.cells = [cell for cell in content.cells if "injected-parameters" not in cell.metadata.tags]
+    content.metadata = {key: content.metadata[key] for key in ("kernelspec", "undercount") if key in content.metadata}
+    content.metadata["language_info"] = {"name": "python"}
+    for cell in content.cells:
+        cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.tags else {}
+    for count, cell in enumerate((cell for cell in content.cells if cell.cell_type == "code"), 1):
+        cell.execution_count = count
+        cell.outputs = [output for output in cell.outputs if WIDGET not in output.get("data", {})]
+    nbformat.write(content, notebook.path)
+    print(f"stored {notebook.path.name}", flush=True)
+
+
+def main(names: tuple[str, ...]) -> None:
+    if problem := downloads.missing(""):
+        sys.exit(problem)
+    for name, table in synthetic.examples().items():
+        write_csv(table, example(name))
+    notebooks = catalogue.select(names)
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
+        scratch = Path(folder)
+
+        def store_those(reading: set[str]) -> None:
+            chosen = [n for n in notebooks if {"fit", "results"} & set(n.parameters) == reading]
+            list(pool.map(store, chosen, [scratch] * len(chosen)))
+
+        store_those(set())
+        for path in (scratch / "regional_fit" / f"{field.name}.csv" for field in fields(Results)):
+            if path.exists():
+                shutil.copyfile(path, REFERENCE / "regional_fit" / path.name)
+        store_those({"fit"})
+        tables = [pd.read_csv(path) for path in (*REFERENCE.glob("claims.csv"), *scratch.glob("*/claims.csv"))]
+        results = {row["id"]: row for table in tables for row in table.to_dict("records")}
+        write_csv(claims.ledger(printed_claims(), results, {}), REFERENCE / "claims.csv")
+        store_those({"results"})
+
+
+if __name__ == "__main__":
+    main(tuple(sys.argv[1:]))
