@@ -1,0 +1,180 @@
+"""`make bench`: each speed target beside what this machine measures. Exits with 1 if one is missed."""
+
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import rival
+from joblib import parallel_config
+
+import undercount
+from undercount import synthetic
+from undercount.inputs import downloads
+from undercount.regional.fit import fit
+from undercount.regional.model import simulate
+from undercount.sir.calibration import calibrate, changed
+from undercount.sir.model import seroprevalence
+from undercount.studies import spring
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import plain
+
+Row = tuple[str, str, str, bool]  # what, measured, target, whether it is met
+
+
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The best of several tries."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def megabytes(work: Callable[[], object]) -> float:
+    """Peak memory allocated by Python and numpy during the work."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def command(*arguments: object) -> float:
+    with tempfile.TemporaryDirectory() as out:
+        line = [sys.executable, "-m", "undercount", *map(str, arguments), "--out", out]
+        return seconds(lambda: subprocess.run(line, check=True, capture_output=True), 1)
+
+
+def sir() -> Iterator[Row]:
+    base = calibrate("journal", "printed").occitania
+    r0, c = np.random.default_rng(1).uniform([1.5, 0], [2.5, 1], (10_000, 2)).T
+    fixed = base.start, base.population, base.undetected, base.detected, base.testing
+    loop = seconds(lambda: [plain.sir(*fixed, *pair)[-1] for pair in zip(r0.tolist(), c.tolist(), strict=True)], 1)
+    batch = seconds(lambda: seroprevalence(changed(base, r0=r0, lockdown_factor=c)))
+    yield (
+        "10,000 SIR parameter sets",
+        f"{batch:.2f} s against {loop:.1f} s: {loop / batch:.0f}×",
+        "20× the plain loop",
+        loop / batch >= 20,
+    )
+    notebooks = command("run", "occitania", "three_explanations", "power_law")
+    yield "Notebooks 01 to 03", f"{notebooks:.1f} s", "about 20 s", notebooks <= 20
+
+
+class Recorder:
+    """A generator that keeps the arguments of its draws, so that the draws can be timed alone."""
+
+    def __init__(self) -> None:
+        self.rng = np.random.default_rng(1)
+        self.calls: list[tuple[Callable[..., Any], list[Any]]] = []
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        def draw(*arguments: Any) -> Any:
+            self.calls.append((getattr(self.rng, name), [np.copy(argument) for argument in arguments]))
+            return getattr(self.rng, name)(*arguments)
+
+        return draw
+
+
+def regional() -> Iterator[Row]:
+    regions = spring.regions()
+    region, recorder = regions[0], Recorder()
+    schedule = fit(region).parameters.schedule(region)
+
+    def batch(runs: int, rng: Any = None) -> Any:
+        return simulate(region.disease, region.population, schedule, runs, rng or np.random.default_rng(1))
+
+    ours, theirs = batch(500, recorder).admissions.sum(0), rival.admissions(region, schedule, 100)
+    z = (ours.mean() - theirs.mean()) / np.sqrt(ours.var() / len(ours) + theirs.var() / len(theirs))
+    yield (
+        "Mean admissions, ours and epydemix's",
+        f"{ours.mean():,.0f} and {theirs.mean():,.0f}",
+        "within 3 standard errors",
+        abs(z) < 3,
+    )
+    one, other = seconds(lambda: batch(500)) / 500, seconds(lambda: rival.admissions(region, schedule, 100), 2) / 100
+    draws = seconds(lambda: [draw(*arguments) for draw, arguments in recorder.calls]) / 500
+    yield (
+        "One stochastic run",
+        f"{1e3 * one:.2f} ms against {1e3 * other:.0f} ms: {other / one:.0f}×",
+        "100× epydemix",
+        other / one >= 100,
+    )
+    yield "The same against its draws alone", f"{one / draws:.2f}×", "at most 2×", one / draws <= 2
+    france = seconds(lambda: spring.project_all(regions, 500, 1), 2)
+    yield (
+        "12 fits and 6,000 runs, one core",
+        f"{france:.1f} s against {100 * other:.1f} s",
+        "under 100 epydemix runs",
+        france < 100 * other,
+    )
+    growth, memory = seconds(lambda: batch(5000)) / (500 * one), megabytes(lambda: batch(5000))
+    yield (
+        "5,000 runs against 500",
+        f"{growth:.1f}× the time, {memory:.0f} MB",
+        "at most 11×, under 1 GB",
+        growth <= 11 and memory < 1000,
+    )
+
+
+def detection() -> Iterator[Row]:
+    def tables(regions: int, days: int) -> list[pd.DataFrame]:
+        made = {f"R{at}": synthetic.epidemic(np.random.default_rng(at % 3), days) for at in range(regions)}
+        series = [
+            pd.concat({name: one[part] for name, one in made.items()}, names=["region"]).reset_index(0)
+            for part in (0, 1)
+        ]
+        return [*series, pd.DataFrame({"region": list(made), "population": 1e7})]
+
+    with tempfile.TemporaryDirectory() as folder:
+        options = []
+        for name, table in zip(("admissions", "cases", "population"), tables(1, 365), strict=True):
+            table.to_csv(path := Path(folder, f"synthetic_{name}.csv"), index=False)
+            options += [f"--{name}", path]
+        year = command("detection", *options)
+    yield "`detection`, one region-year, whole command", f"{year:.1f} s", "about 5 s", year <= 5.5
+
+    def cost(regions: int, days: int) -> np.ndarray:
+        inputs = tables(regions, days)
+        with parallel_config(backend="sequential"):
+            return np.array(
+                [seconds(lambda: undercount.detection(*inputs), 2), megabytes(lambda: undercount.detection(*inputs))]
+            )
+
+    for what, usual, large in (
+        ("1,820 days against 182", (1, 182), (1, 1820)),
+        ("30 regions against 3", (3, 182), (30, 182)),
+    ):
+        slower, larger = cost(*large) / cost(*usual)
+        yield (
+            f"`detection`, {what}",
+            f"{slower:.1f}× the time, {larger:.1f}× the memory",
+            "linear: at most 12×",
+            max(slower, larger) <= 12,
+        )
+
+
+def main() -> None:
+    absent = downloads.missing("pullano2020")
+    print("| What | Measured | Target | Met |\n|---|---|---|---|")
+    missed = False
+    for benchmark in (sir, detection) if absent else (sir, regional, detection):
+        for what, measured, target, met in benchmark():
+            print(f"| {what} | {measured} | {target} | {'yes' if met else 'NO'} |", flush=True)
+            missed |= not met
+    if absent:
+        print(f"The regional model was not measured. {absent}")
+    sys.exit(int(missed))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,34 @@
+from math import nan
+
+import pandas as pd
+import pytest
+
+from undercount import claims
+from undercount.inputs.bundled import claims_table, printed_claims
+
+
+@pytest.mark.parametrize(
+    ("printed", "ours", "agrees"),
+    [
+        (("14", "12", "16"), (16, nan, nan), True), (("14", "12", "16"), (16.1, 13, 18), False),
+        (("-0.51", "", ""), (-0.7, -0.8, -0.5), True), (("-0.51", "", ""), (-0.512, -0.513, -0.511), False),
+        (("5.1", "", ""), (5.149, nan, nan), True), (("5.1", "", ""), (5.151, nan, nan), False),
+        (("6", "", ""), (5.6, nan, nan), True), (("6.0", "", ""), (5.6, nan, nan), False),
+        (("7.5e3", "", ""), (7481, nan, nan), True), (("7500", "", ""), (7481, nan, nan), False),
+        (("5", "", ""), (nan, nan, nan), False),
+    ],
+)  # fmt: skip
+def test_the_rule(printed, ours, agrees):
+    assert claims.agrees(pd.Series(printed, ["published", "published_low", "published_high"]), *ours) is agrees
+
+
+def test_the_reference_judges_every_claim_and_explains_what_it_does_not_reproduce():
+    printed, stored = printed_claims(), claims_table("")
+    assert printed.index.is_unique and stored.index.tolist() == printed.index.tolist()
+    assert set(stored.verdict) == set(claims.VERDICTS) - {"not run"}
+    assert stored.note[stored.verdict != "reproduced"].notna().all()
+    assert (stored.ours.isna() == (stored.verdict == "quoted")).all()
+    for name, row in stored[stored.verdict.isin(["reproduced", "differs"])].iterrows():
+        assert claims.agrees(printed.loc[name], row.ours, row.ours_low, row.ours_high) == (
+            row.verdict == "reproduced"
+        ), name

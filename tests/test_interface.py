@@ -1,0 +1,114 @@
+"""The public surface. Adding to it means adding here; nothing here may be removed or renamed."""
+
+import inspect
+from dataclasses import fields
+
+import pandas as pd
+import pytest
+from helpers import ROOT
+
+import undercount
+from undercount import cli
+from undercount.inputs.bundled import REFERENCE, example
+from undercount.notebooks import catalogue
+from undercount.sir import explanations
+
+ARGUMENTS = {
+    "serosurvey": "survey population sensitivity specificity by strata method bounds",
+    "detection": "admissions cases population cases_are contacts country changes admitted_share admission_delay "
+    "test_delay date_order not_cumulative seed progress",
+}
+FLAGS = {
+    "data": "",
+    "notebooks": "folder",
+    "run": "names -p --parameter --out --strict --list",
+    "serosurvey": "survey --population --sensitivity --specificity --by --strata --method --bounds --out",
+    "detection": "--admissions --cases --population --cases-are --contacts --country --changes --admitted-share "
+    "--admission-delay --test-delay --date-order --not-cumulative --seed --out",
+}
+PARAMETERS = {
+    "00_overview": "results out",
+    "01_occitania": "edition profile r0 lockdown_factor carriers_scale out",
+    "02_three_explanations": "edition profile target joint_lockdown joint_carriers out",
+    "03_power_law": "fit draws seed out",
+    "04_regional_fit": "regions runs seed workers out",
+    "05_detection_rates": "fit out",
+    "06_surveillance": "fit imputations seed out",
+    "07_robustness": "epidemics runs seed workers scheduler out",
+    "08_serology_check": "fit seroconversion_delay edition profile out",
+    "09_second_wave": "fit admission_delay test_delay seed out",
+    "10_own_serosurvey": "survey population sensitivity specificity by strata method bounds seed out",
+    "11_own_epidemic": "admissions cases population cases_are contacts country changes admitted_share admission_delay "
+    "test_delay date_order not_cumulative seed out",
+}
+RATES = "region week projected projected_low projected_high rate rate_low rate_high rate_raw incidence"
+
+
+def words(names):
+    return " ".join(names)
+
+
+def test_names_and_arguments():
+    assert undercount.__all__ == ["Detection", "InputError", "Serosurvey", "detection", "serosurvey"]
+    assert {name: words(inspect.signature(getattr(undercount, name)).parameters) for name in ARGUMENTS} == ARGUMENTS
+    assert words(field.name for field in fields(undercount.Serosurvey) if field.repr) == "prevalence notes"
+    assert (
+        words(field.name for field in fields(undercount.Detection) if field.repr)
+        == "rates admissions sensitivity failed notes"
+    )
+
+
+def test_flags_and_parameters():
+    assert {
+        name: words(flag for p in command.params for flag in p.opts)
+        for name, command in cli.undercount.commands.items()
+    } == FLAGS
+    assert {notebook.path.stem: words(notebook.parameters) for notebook in catalogue.shipped()} == PARAMETERS
+
+
+def test_the_command_and_the_function_have_the_same_defaults():
+    given = cli.detection.make_context("detection", ["--admissions=a", "--cases=b", "--population=c"]).params
+    defaults = {
+        name: p.default
+        for name, p in inspect.signature(undercount.detection).parameters.items()
+        if p.kind == p.KEYWORD_ONLY and name != "progress"
+    }
+    assert {name: given[name] for name in defaults} == defaults
+
+
+def test_table_columns():
+    assert (
+        words(pd.read_csv(REFERENCE / "claims.csv"))
+        == "id source claim published published_low published_high ours ours_low ours_high verdict note notebook"
+    )
+    assert words(pd.read_csv(REFERENCE / "regional_fit/detection_rates.csv")).startswith(RATES)
+    assert words(explanations.required_alone([2.4])) == "edition profile target explanation assumed required floor"
+    assert words(undercount.serosurvey(example("survey"), by="round").prevalence) == (
+        "round tested positive crude crude_low crude_high prevalence prevalence_low prevalence_high "
+        "prevalence_raw design_effect population_covered"
+    )
+    found = undercount.detection(*map(example, ("admissions", "cases", "population")))
+    assert words(found.rates) == f"{RATES} admitted_share flag"
+    assert words(found.sensitivity) == "assumption change change_low change_high"
+    assert words(found.admissions) == "region date fitted fitted_low fitted_high observed"
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "occitania_predicted",
+        "occitania_survey_2020",
+        "occitania_survey_2021_crude",
+        "occitania_survey_2021_adjusted",
+        "power_law_exponent",
+        "power_law_prefactor",
+        "symptomatic_total",
+        "detection_overall",
+        "detection_w20",
+        "detection_w26",
+        "delay_may",
+        "delay_june",
+    ],
+)
+def test_claim_ids(name):
+    assert name in set(pd.read_csv(ROOT / "outputs/reference/claims.csv").id)

@@ -1,0 +1,157 @@
+"""The shape of the project: its imports, its environment, its stored notebooks and its wheel."""
+
+import ast
+import os
+import re
+import subprocess
+import sys
+import sysconfig
+import tomllib
+import venv
+
+import nbformat
+import papermill
+import pytest
+import yaml
+from helpers import ROOT
+from packaging.requirements import Requirement
+
+from undercount.notebooks import catalogue
+
+LIB = ROOT / "lib/undercount"
+EQUATIONS = {"sir", "regional", "serology", "surveillance"}
+BASE = {"arrays", "errors", "text"}
+MAY_IMPORT = {
+    **dict.fromkeys([*BASE, "inputs", "claims", "output", "synthetic"], BASE),
+    **dict.fromkeys([*EQUATIONS, "plots"], BASE | EQUATIONS),
+    "studies": BASE | EQUATIONS | {"inputs"},
+    "site": BASE | {"claims", "output", "plots"},
+    "api": BASE | EQUATIONS | {"inputs", "studies", "site"},
+    "applied": BASE | EQUATIONS | {"inputs", "studies", "api", "synthetic"},
+    "notebooks": BASE | {"inputs", "claims", "output", "plots", "site"},
+    "cli": BASE | {"inputs", "claims", "api", "site", "notebooks"},
+    "__init__": {"errors", "api"},
+    "__main__": {"cli"},
+}
+PURE = {
+    "numpy",
+    "scipy",
+    "pandas",
+    "undercount",
+    "collections",
+    "dataclasses",
+    "datetime",
+    "functools",
+    "itertools",
+    "math",
+    "typing",
+}
+
+
+def faults(layer, source):
+    """What a module of this layer imports or calls against the one-way flow."""
+    found = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            for alias in node.names:
+                top, second, *_ = (
+                    [*f"{node.module}.{alias.name}".split("."), ""]
+                    if isinstance(node, ast.ImportFrom)
+                    else [*alias.name.split("."), ""]
+                )
+                if getattr(node, "level", 0) or (top == "undercount" and second not in MAY_IMPORT[layer] | {layer}):
+                    found.append(f"imports {second}")
+                if layer in EQUATIONS and top not in PURE:
+                    found.append(f"imports {top}")
+        if isinstance(node, ast.Call) and layer in EQUATIONS:
+            name = getattr(node.func, "id", getattr(node.func, "attr", ""))
+            found += (
+                [f"calls {name}"]
+                if re.fullmatch(r"print|open|plot|read_\w+|to_csv|to_excel|load\w*|save\w*", name)
+                else []
+            )
+    return found
+
+
+def test_imports_flow_one_way():
+    found = {
+        path: faults(path.relative_to(LIB).parts[0].removesuffix(".py"), path.read_text()) for path in LIB.rglob("*.py")
+    }
+    assert len(found) > 50 and {path: each for path, each in found.items() if each} == {}
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "from undercount import plots",
+        "import undercount.inputs.table",
+        "import matplotlib",
+        "print(1)",
+        "pd.read_csv('a')",
+    ],
+)
+def test_the_flow_check_catches_a_breach(source):
+    assert faults("sir", source)
+
+
+def test_conda_the_lock_and_pyproject_are_in_step():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    wanted = [
+        *project["dependencies"],
+        *(each for extra in project["optional-dependencies"].values() for each in extra),
+    ]
+    python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert python == f"python{project['requires-python']}" and pip["pip"] == ["-c requirements.lock", *wanted, "-e ."]
+    lock = (ROOT / "requirements.lock").read_text()
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; .*)?", line) for line in lock.splitlines()) and "://" not in lock
+    for requirement in map(Requirement, wanted):
+        pins = re.findall(rf"^{requirement.name}==(\S+)", lock, re.MULTILINE)
+        assert pins and all(pin in requirement.specifier for pin in pins), requirement
+
+
+@pytest.mark.parametrize("notebook", catalogue.shipped(), ids=lambda notebook: notebook.name)
+def test_stored_notebooks_are_executed_and_clean(notebook):
+    code = [cell for cell in nbformat.read(notebook.path, 4).cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert {output.output_type for cell in code for output in cell.outputs} == {"display_data"}
+    assert not any(cell.outputs for cell in code if "nbval-ignore-output" in cell.metadata.get("tags", []))
+    assert str(ROOT) not in notebook.path.read_text()
+    assert (
+        list(papermill.inspect_notebook(notebook.path))
+        == list(notebook.parameters)
+        == re.findall(r"^\w+", code[0].source, re.MULTILINE)
+    )
+
+
+def test_the_wheel_works_outside_the_checkout(tmp_path):
+    def run(*line):
+        result = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, env=os.environ | {"PYTHONPATH": ""})
+        assert result.returncode == 0, result.stderr
+        return result.stdout.strip()
+
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-index", "--no-build-isolation", ROOT)
+    venv.create(tmp_path / "env", symlinks=True)
+    python, command = tmp_path / "env/bin/python", tmp_path / "env/bin/undercount"
+    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", *tmp_path.glob("*.whl"))
+    (packages,) = tmp_path.glob("env/lib/*/site-packages")
+    (packages / "dependencies.pth").write_text(
+        sysconfig.get_path("purelib")
+    )  # lends the dependencies, not the editable install
+    assert run(python, "-c", "from undercount.inputs.bundled import ROOT; print(ROOT)").startswith(str(packages))
+
+    run(command, "run", "power_law", "overview")
+    assert "−0.5" in (tmp_path / "outputs/latest/index.html").read_text()
+    examples = packages / "undercount/bundled/data/examples"
+    assert "prevalence" in run(command, "serosurvey", examples / "synthetic_survey.csv")
+    assert "report.html" in run(
+        command,
+        "detection",
+        *(f"--{name}={examples}/synthetic_{name}.csv" for name in ("admissions", "cases", "population")),
+    )
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/01_occitania.ipynb").write_text("edited")
+    run(command, "notebooks", "mine")
+    assert (
+        len(list(tmp_path.glob("mine/*.ipynb"))) == 12
+        and (tmp_path / "mine/01_occitania.ipynb").read_text() == "edited"
+    )
