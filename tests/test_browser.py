@@ -70,7 +70,7 @@ def test_claims_are_filtered(browser, site):
     expect(rows).to_have_count(len(claims))
     page.select_option("#verdict", "quoted")
     page.select_option("#paper", "Dimeglio")
-    expect(rows).to_have_count(((claims.verdict == "quoted") & claims.source.str.startswith("Dimeglio")).sum())
+    expect(rows).to_have_count(len(claims[(claims.verdict == "quoted") & claims.source.str.startswith("Dimeglio")]))
 
 
 def test_code_is_one_click_away_and_equations_are_typeset(browser, site):

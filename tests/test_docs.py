@@ -65,7 +65,7 @@ def test_the_readmes_headline_figures_are_the_stored_ones():
         f"{len(claims)} numbers",
     ]
     assert [
-        figure for figure in [*figures, *(f"{n} {verdict}" for verdict, n in counts.items())] if figure not in readme
+        figure for figure in [*figures, *(f"{n} `{verdict}`" for verdict, n in counts.items())] if figure not in readme
     ] == []
 
 

@@ -89,7 +89,11 @@ def test_a_dead_kernel_is_a_failure(tmp_path):
     result = undercount(
         "run", write_notebook(tmp_path / "dies.ipynb", "import os", "os._exit(1)"), "--out", tmp_path / "out"
     )
-    assert result.returncode == 1 and "the kernel died in cell 3" in result.stderr and "Traceback" not in result.stderr
+    assert (
+        result.returncode == 1
+        and "the kernel died in cell In [2]" in result.stderr
+        and "Traceback" not in result.stderr
+    )
 
 
 @pytest.mark.parametrize("mine", ["index.html", "tiny/tiny.html"])

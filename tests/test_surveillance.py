@@ -48,14 +48,27 @@ def test_imputation_recovers_a_known_onset_curve():
 @pytest.mark.parametrize(
     ("age", "signs", "suspect"),
     [
-        (30, "sudden_symptoms fever cough", True), (30, "fever cough", False), (30, "sudden_symptoms cough", False),
-        (3, "sudden_fever chills breathless", True), (6, "sudden_fever chills chest_pain", True), (5, "sudden_fever chills chest_pain", False),
-        (30, "sudden_symptoms headache", True), (4, "sudden_symptoms headache", False), (30, "sudden_fever headache", False),
-        (30, "sudden_fever fever tired", True), (30, "sudden_symptoms smell_loss", True), (30, "sudden_symptoms smell_loss runny_nose", False),
-        (30, "sudden_symptoms taste_loss runny_nose", True), (80, "sudden_symptoms diarrhoea", True), (17, "sudden_symptoms diarrhoea", True),
-        (18, "sudden_symptoms diarrhoea", False), (0.1, "sudden_fever fever", True), (0.1, "sudden_fever fever runny_nose", False), (0.5, "sudden_fever fever", False),
+        (30, "sudden_symptoms fever cough", True),
+        (30, "fever cough", False),
+        (30, "sudden_symptoms cough", False),
+        (3, "sudden_fever chills breathless", True),
+        (6, "sudden_fever chills chest_pain", True),
+        (5, "sudden_fever chills chest_pain", False),
+        (30, "sudden_symptoms headache", True),
+        (4, "sudden_symptoms headache", False),
+        (30, "sudden_fever headache", False),
+        (30, "sudden_fever fever tired", True),
+        (30, "sudden_symptoms smell_loss", True),
+        (30, "sudden_symptoms smell_loss runny_nose", False),
+        (30, "sudden_symptoms taste_loss runny_nose", True),
+        (80, "sudden_symptoms diarrhoea", True),
+        (17, "sudden_symptoms diarrhoea", True),
+        (18, "sudden_symptoms diarrhoea", False),
+        (0.1, "sudden_fever fever", True),
+        (0.1, "sudden_fever fever runny_nose", False),
+        (0.5, "sudden_fever fever", False),
     ],
-)  # fmt: skip
+)
 def test_the_case_definition(age, signs, suspect):
     record = {name: name in signs.split() for name in ("sudden_symptoms", "sudden_fever", *participatory.SYMPTOMS)}
     assert participatory.is_suspect(pd.DataFrame([record | {"age": age}])).item() is suspect

@@ -56,6 +56,8 @@ def main(names: tuple[str, ...]) -> None:
             if path.exists():
                 shutil.copyfile(path, REFERENCE / "regional_fit" / path.name)
         store_those({"fit"})
+        for path in scratch.glob("detection_rates/national.png"):  # the README's figure
+            shutil.copyfile(path, REFERENCE / path.name)
         tables = [pd.read_csv(path) for path in (*REFERENCE.glob("claims.csv"), *scratch.glob("*/claims.csv"))]
         results = {row["id"]: row for table in tables for row in table.to_dict("records")}
         write_csv(claims.ledger(printed_claims(), results, {}), REFERENCE / "claims.csv")

@@ -9,7 +9,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
@@ -23,6 +22,11 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 class NotebookError(RuntimeError):
     """A cell raised, or the kernel died. The message names the cell."""
+
+
+def _cell(count: int, source: str) -> str:
+    first_line = source.strip().partition("\n")[0]
+    return f"cell In [{count}] (`{first_line}`)"
 
 
 class _OwnKernel(AsyncKernelManager):
@@ -62,6 +66,7 @@ class Kernels:
             raise NotebookError("was not started")
         with tempfile.TemporaryDirectory(prefix="undercount-") as sockets:
             kernel = _OwnKernel(sockets)
+            started: list[str] = []
             self._running.append(kernel)
             try:
                 papermill.execute_notebook(
@@ -71,19 +76,18 @@ class Kernels:
                     kernel_name="python3",
                     km=kernel,
                     progress_bar=False,
+                    on_cell_execute=lambda cell, **_: started.append(cell.source),
                     request_save_on_cell_execute=False,
                 )
             except papermill.PapermillExecutionError as error:
                 message = error.evalue.strip().partition("\n")[0]
                 if error.ename == "InputError":
                     raise InputError(message) from None
-                first_line = error.source.strip().partition("\n")[0]
                 raise NotebookError(
-                    f"cell In [{error.exec_count}] (`{first_line}`) raised {error.ename}: {message}"
+                    f"{_cell(error.exec_count, error.source)} raised {error.ename}: {message}"
                 ) from None
             except DeadKernelError:
-                cells = [cell for cell in nbformat.read(target, 4).cells if cell.metadata.papermill.start_time]
-                raise NotebookError(f"the kernel died in cell {len(cells)}") from None
+                raise NotebookError(f"the kernel died in {_cell(len(started), started[-1])}") from None
             finally:
                 if kernel.has_kernel:
                     run_sync(kernel.shutdown_kernel)(now=True)
