@@ -138,6 +138,11 @@ def test_one_region_that_fails_does_not_stop_or_change_the_others():
         ),
         ((*regions("A", "B")[:2], regions("A")[2]), {}, "region 'B' is not in the population table"),
         ((regions("A", "B")[0], CASES, PEOPLE), {}, "cases table: the header has no column region"),
+        (
+            (*regions("A")[:2], pd.DataFrame({"region": ["A", "Z"], "age": [0, 65], "population": 5})),
+            {},
+            "row 1: region 'A' lacks an age band",
+        ),
         ((ADMISSIONS[:10], CASES, PEOPLE), {}, "at least 21 days"),
         (
             (ADMISSIONS, CASES, pd.DataFrame({"age": ["0-9", "Oct-19"], "population": 5})),

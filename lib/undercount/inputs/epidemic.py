@@ -94,6 +94,13 @@ def _people(population: Population, wanted: set[str], french: bool) -> pd.DataFr
         str(population.people.name),
         "leaves its region empty. Give the number of people.",
     )
+    if region and age:
+        lacking = people.groupby("region").age.transform("nunique") < people.age.nunique()
+        table.refuse(
+            lacking,
+            region,
+            "lacks an age band that another region has. Check its spelling, and give every region the same bands.",
+        )
     return people
 
 

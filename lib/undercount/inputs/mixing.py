@@ -8,7 +8,7 @@ import pandas as pd
 from undercount.arrays import Array
 from undercount.errors import InputError
 from undercount.inputs import labels, numbers
-from undercount.inputs.table import Source, Table, read
+from undercount.inputs.table import UNNAMED, Source, Table, read
 
 
 class Mixing(NamedTuple):
@@ -28,13 +28,11 @@ def read_contacts(source: Source) -> Mixing:
     if isinstance(source, pd.DataFrame) and source.shape[0] == source.shape[1]:
         source = source.rename_axis("age")
     table = read(source, "contacts", ())
-    first, *columns = map(str, table.cells.columns)
-    columns = [column for column in columns if not labels.is_total(labels.key(table.headers[column]))]
+    bands = {column: labels.lowest_age(labels.key(header)) for column, header in table.headers.items()}
+    columns = [column for column, age in bands.items() if not np.isnan(age) and not column.startswith(UNNAMED)]
+    first = table.find("age") or next((column for column in bands if column not in columns), next(iter(bands)))
     table.drop_totals([first])
-    ages, across = (
-        lowest_ages(table, first),
-        [labels.lowest_age(labels.key(table.headers[column])) for column in columns],
-    )
+    ages, across = lowest_ages(table, first), [bands[column] for column in columns]
     table.refuse_repeats(ages.to_frame(), "age band")
     if sorted(across) != sorted(ages):
         raise InputError(

@@ -1,6 +1,7 @@
 """Numbers as people type them. What a comma or a point means is decided from the whole column."""
 
 import re
+import unicodedata
 from math import isfinite, nan
 
 import pandas as pd
@@ -22,7 +23,9 @@ _PATTERNS = {decimal: _pattern(decimal) for decimal in ".,"}
 
 
 def _text(cell: object) -> str:
-    text = labels.shown(cell).lower().replace("−", "-").replace("’", "'").removeprefix("'")
+    text = (
+        unicodedata.normalize("NFKC", labels.shown(cell)).lower().replace("−", "-").replace("’", "'").removeprefix("'")
+    )
     return "" if text in labels.MISSING or text in ("-", "–", "—") else text
 
 

@@ -10,7 +10,7 @@ from undercount.errors import InputError
 from undercount.inputs import labels, numbers
 from undercount.inputs.columns import SYNONYMS
 from undercount.inputs.population import Population, drop_subtotals
-from undercount.inputs.table import Source, Table, read
+from undercount.inputs.table import UNNAMED, Source, Table, read
 from undercount.text import listing
 
 _WORDS = {
@@ -36,6 +36,11 @@ class Strata(NamedTuple):
     people: pd.DataFrame  # with `_people`; margins have "" in all but one variable
     variables: list[str]
     joint: bool
+    spellings: dict[str, str]  # of the keys, as the population file has them
+
+    def named(self, strata: pd.Index) -> str:
+        parts = (stratum if isinstance(stratum, tuple) else [stratum] for stratum in strata)
+        return listing((" / ".join(self.spellings.get(key, key) for key in keys) for keys in parts), 20)
 
 
 def read_survey(source: Source, by: str | None) -> Survey:
@@ -95,9 +100,7 @@ def _strata_counts(table: Table, columns: list[str], tested: str, positive: str)
 def _pairs(survey: Survey, population: Population) -> dict[str, str]:
     """Each column of the survey with its namesake in the population, or else its synonym."""
     pairs = {
-        column: column
-        for column in survey.columns
-        if column in population.columns and not column.startswith(("column_", "unnamed"))
+        column: column for column in survey.columns if column in population.columns and not column.startswith(UNNAMED)
     }
     for role in ("age", "sex", "region"):
         ours, theirs = ([c for c in SYNONYMS[role] if c in columns] for columns in (survey.columns, population.columns))
@@ -137,7 +140,10 @@ def match(survey: Survey, population: Population, chosen: list[str] | None) -> S
         )
     if summed := [other.headers[c] for c in population.columns if c not in used.values()]:
         other.note(f"did not weight by {listing(summed)}.")
-    return Strata(sample, people.assign(_people=population.people), variables, joint)
+    spellings = {
+        key: labels.shown(cell) for v in variables for key, cell in zip(people[v], other.cells[used[v]], strict=True)
+    }
+    return Strata(sample, people.assign(_people=population.people), variables, joint, spellings)
 
 
 def _keep_detail(population: Population, shared: list[str], wanted: dict[str, set[str]]) -> bool:

@@ -13,6 +13,7 @@ from undercount.inputs.columns import SYNONYMS
 from undercount.text import listing
 
 MAX_REGIONS = 500
+UNNAMED = ("column_", "unnamed")  # how the keys of columns without a header begin
 Source: TypeAlias = str | Path | pd.DataFrame
 
 

@@ -124,32 +124,32 @@ def _weigh(
         matched = sizes.reindex(cells.index).fillna(0)
         if (matched == 0).any():
             raise FitError(
-                f"the sampled strata {_named(cells.index[matched == 0])} are unmatched: they have no population"
+                f"the sampled strata {strata.named(cells.index[matched == 0])} are unmatched: they have no population"
             )
         cells["weight"] = weighting.poststratify(cells.tested.to_numpy(), matched.to_numpy())
         empty, covered = sizes.index[~sizes.index.isin(cells.index) & (sizes > 0)], matched.sum() / sizes.sum()
     else:
-        cells["weight"], empty, covered = _calibrate(cells, people, variables, method, bounds)
+        cells["weight"], empty, covered = _calibrate(cells, people, strata, method, bounds)
     if len(empty):
         remarks.append(
             f"{len(empty)} strata are empty, so the estimate speaks for {covered:.1%} of the population: "
-            f"{_named(empty)}."
+            f"{strata.named(empty)}."
         )
     return cells, covered, remarks
 
 
 def _calibrate(
-    cells: pd.DataFrame, people: pd.DataFrame, variables: list[str], method: str, bounds: tuple[float, ...]
+    cells: pd.DataFrame, people: pd.DataFrame, strata: Strata, method: str, bounds: tuple[float, ...]
 ) -> tuple[pd.Series, pd.Index, float]:
     """Each margin is taken as shares of its sampled levels, so margins need not add up to the same total."""
     membership, shares, empty, covered = [], [], [], 1.0
-    for variable in variables:
+    for variable in strata.variables:
         margin = people[people[variable] != ""].groupby(variable)["_people"].sum()
         levels = pd.get_dummies(cells.index.get_level_values(variable))
         sampled = margin.reindex(levels.columns).fillna(0)
         if (sampled == 0).any():
             raise FitError(
-                f"the sampled levels {_named(sampled.index[sampled == 0])} are unmatched: they have no population"
+                f"the sampled levels {strata.named(sampled.index[sampled == 0])} are unmatched: they have no population"
             )
         membership.append(levels.to_numpy(float))
         shares.append(sampled / sampled.sum())
@@ -162,7 +162,3 @@ def _calibrate(
     if weights.min() < 0:
         raise FitError("linear calibration gives negative weights")
     return pd.Series(weights, cells.index), pd.Index(empty), covered
-
-
-def _named(strata: pd.Index) -> str:
-    return listing((" / ".join(stratum) if isinstance(stratum, tuple) else stratum for stratum in strata), 20)
