@@ -54,7 +54,7 @@ def test_a_lockdown_from_the_plain_loop_is_recovered_from_ages_and_contacts():
     mixing = pd.DataFrame(contacts.per_person(REGION.baseline, REGION.population), ages, ages)
     worst = [
         (detection(*tables, contacts=mixing.iloc[::-1], changes=changes).rates.query("flag == ''").rate / 0.2 - 1).abs()
-        for changes in (None, "2020-03-23")
+        for changes in (None, pd.Timestamp("2020-03-23"))
     ]
     assert worst[0].median() < 0.05 and worst[1].max() < 0.08
     assert worst[1].max() < worst[0].max()
@@ -63,6 +63,14 @@ def test_a_lockdown_from_the_plain_loop_is_recovered_from_ages_and_contacts():
 def test_weekly_series_work_like_daily_ones():
     pd.testing.assert_frame_equal(rates(cases=weekly(CASES)), rates())
     assert error(rates(weekly(ADMISSIONS), weekly(CASES))) < 0.1
+
+
+def test_weeks_that_end_on_another_day_are_not_shifted():
+    admissions, cases = (
+        table[4:-3].resample("W-THU", on="date").sum().rename_axis("week_ending") for table in (ADMISSIONS, CASES)
+    )
+    assert error(rates(admissions)) < 0.05 and error(rates(cases=cases)) < 0.05
+    assert error(rates(admissions.rename_axis("week_start"))) > 0.1
 
 
 def test_options_scale_the_rate_as_they_should():

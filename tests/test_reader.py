@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from undercount import InputError
-from undercount.inputs import calendar, grids, numbers, table
+from undercount.inputs import ages, calendar, grids, labels, numbers, table
 from undercount.inputs.series import read_counts
 
 DAYS = pd.date_range("2020-12-20", periods=20)
@@ -110,7 +110,7 @@ def test_iso_weeks_go_there_and_back(day):
         {"year": [2020, 2020, 2021], "week": [52, 53, 1]},
         {"date": ["2020-12-27", "2021-01-03", "2021-01-10"]},
         {"week": ["2020-12-21", "2020-12-28", "2021-01-04"]},
-        {"week_start": ["2020-12-20", "2020-12-27", "2021-01-03"]},
+        {"Week ending date": ["Sun 27/12/2020", "Sun 03/01/2021", "Sun 10/01/2021"]},
     ],
 )
 def test_weekly_counts_are_weekly(weeks):
@@ -118,14 +118,52 @@ def test_weekly_counts_are_weekly(weeks):
     assert found.start.tolist() == pd.date_range("2020-12-21", periods=3, freq="7D").tolist() and set(found.span) == {7}
 
 
+@pytest.mark.parametrize("counts", [[*range(10, 200, 10), 187], [*range(900, 1000, 10), *range(10, 110, 10)]])
+def test_a_running_total_is_seen_through_a_correction_or_a_reset(counts):
+    with pytest.raises(InputError, match="cumulative"):
+        read(CLEAN.assign(cases=counts))
+    assert len(read_counts(CLEAN.assign(cases=counts), "cases", None, check_cumulative=False).rows) == 20
+
+
+@pytest.mark.parametrize(
+    ("bands", "years", "wanted"),
+    [
+        (["(0,20]", "(20,40]"], [0, 20, 21, 41], [0, 0, 1, None]),
+        (["[0,20)", "[20,Inf)"], [19.5, 20, 99], [0, 1, 1]),
+        (["0-64", ">64"], [64, 65], [0, 1]),
+        (["<5", "5 to 39", "≥ 40"], [4, 5, 40, "40+"], [0, 1, 2, 2]),
+        (["18-29", "40-49"], [17, 35, 49], [None, None, 1]),
+        (["0-5 months", "6-11 months", "1-4 years", "5-14 years"], [0.2, 0.5, 1, 7], [0, 1, 2, 3]),
+    ],
+)
+def test_ages_go_into_their_bands(bands, years, wanted):
+    keys = [labels.key(band) for band in bands]
+    found = ages.into_bands(pd.Series(map(labels.key, years)), set(keys))
+    assert [keys.index(key) if key in keys else None for key in found] == wanted
+
+
+def test_a_workbook_with_a_sheet_for_each_table_and_merged_labels(tmp_path):
+    with pd.ExcelWriter(tmp_path / "all.xlsx", engine="openpyxl") as book:
+        for name, size in (("Admissions", 2), ("Cases", 1)):
+            CLEAN.assign(count=size * CLEAN.cases).drop(columns="cases").to_excel(book, sheet_name=name, index=False)
+            book.sheets[name].merge_cells("A2:A21")
+    pd.testing.assert_frame_equal(read(tmp_path / "all.xlsx"), read(CLEAN))
+
+
 def test_missing_is_not_zero():
     holes = CLEAN.drop(index=3).assign(cases=lambda rows: rows.cases.mask(rows.index == 5))
     assert read(holes).start.tolist() == DAYS.delete([3, 5]).tolist()
 
 
-def test_ages_are_added_up_without_their_total():
+def test_a_rare_unknown_part_does_not_make_the_other_days_missing():
+    rows = pd.concat([CLEAN.assign(sex="F"), CLEAN[:2].assign(sex="unknown")])
+    assert read(rows)["count"].tolist() == [24, 2468, *CLEAN.cases[2:]]
+
+
+@pytest.mark.parametrize("total", ["All ages", "All age groups", "00+", ""])
+def test_ages_are_added_up_without_their_total(total):
     rows = pd.concat(
-        [CLEAN.assign(age=age, cases=CLEAN.cases * size) for age, size in (("0-19", 1), ("20+", 2), ("All ages", 3))]
+        [CLEAN.assign(age=age, cases=CLEAN.cases * size) for age, size in (("0-19", 1), ("20+", 2), (total, 3))]
     )
     assert read(rows[1:])["count"].tolist() == (3 * CLEAN.cases[1:]).tolist()
 
@@ -151,6 +189,7 @@ BAD = {
         {"date": pd.date_range("2021-01-04", periods=35), "cases": [70, 0, 0, 0, 0, 0, 0] * 5}
     ).to_csv(index=False),
     "neither all daily nor all weekly": "date,cases\n2021-01-01,4\n2021-02-01,3\n2021-03-01,5\n",
+    "row 2: the dates are neither": CLEAN.assign(date=pd.date_range("2021-01-04", periods=20, freq="14D")).to_csv(),
     "no column cases": TEXT.replace("cases", "deaths"),
     "two columns are named": TEXT.replace("region", "cases"),
     "is empty": "",

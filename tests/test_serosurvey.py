@@ -88,6 +88,31 @@ def test_each_place_is_weighted_to_its_own_population():
     assert found.town.tolist() == ["01", "02"] and found.prevalence.tolist() == pytest.approx([BY_HAND, 0.125])
 
 
+@pytest.mark.parametrize(
+    ("text", "tested", "positive"),
+    [
+        ("age,result,Freq|0-39,positive,36|0-39,negative,264|40+,positive,4", 304, 40),
+        ("age,positive,negative|0-39,1,64|40+,0,85", 150, 1),
+        ("N°;positif|1;1|2;0|3;0|4;1", 4, 2),
+        ("n,result|1,1|2,0|3,0", 3, 1),
+        ("id,outcome,positive|1,1,0|2,1,0|3,0,1", 3, 1),
+        ("Region,Occitanie,Age,18+|id,fever,result|1,N,positive|2,Y,negative", 2, 1),
+        ("age,tested,positive|0-39,300,36|40+,900,45|All participants,1200,81", 1200, 81),
+        ("place,tested,positive|Aisne,100,5|Oise,100,10|Somme,200,30", 400, 45),
+        ("place,sex,n,positive|A,f,10,1|A,m,20,2|A total,,30,3|B,f,5,1|B,m,5,0|B total,,10,1", 40, 4),
+    ],
+)
+def test_other_layouts_count_the_right_people(tmp_path, text, tested, positive):
+    (tmp_path / "survey.csv").write_text(text.replace("|", "\n"), encoding="utf-8")
+    found = serosurvey(tmp_path / "survey.csv").prevalence.iloc[0]
+    assert (found.tested, found.positive) == (tested, positive)
+
+
+def test_pandas_objects_are_accepted():
+    people = PEOPLE.set_index(["age", "sex"]).population
+    assert prevalence(SURVEY.set_index("age", drop=False), people, strata=pd.Index(["age"])) == pytest.approx(BY_HAND)
+
+
 def test_a_missing_result_is_not_a_negative():
     assert serosurvey(pd.DataFrame({"id": range(4), "result": [1, 0, None, "equivocal"]})).prevalence.tested.item() == 2
 
@@ -101,6 +126,7 @@ def test_a_missing_result_is_not_a_negative():
         (SURVEY, pd.concat([PEOPLE, PEOPLE[:1]]), {}, "row 5: a duplicate of the stratum in row 1"),
         (SURVEY, PEOPLE.rename(columns={"age": "a", "sex": "b"}), {}, "must share a stratum column"),
         (SURVEY, PEOPLE, {"bounds": "0.9,1.1"}, "widen --bounds"),
+        (SURVEY.assign(age=["0-39", "", "40+", ""]), PEOPLE, {}, "row 2: age '' is unknown for over 25%"),
         (SURVEY, None, {"by": "round"}, "no column 'round'"),
         (SURVEY, None, {"sensitivity": "181/154"}, "--sensitivity cannot be"),
         (SURVEY, None, {"sensitivity": 0.4, "specificity": 0.5}, "add up to more than 1"),

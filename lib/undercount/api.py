@@ -1,6 +1,6 @@
 """The two methods for your own data, as functions. The commands of the same names call them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from numbers import Real
@@ -26,10 +26,10 @@ def _synthetic(files: tuple[Path, ...]) -> bool:
     return any(file.name.startswith("synthetic_") for file in files)
 
 
-def _items(given: str | Sequence[object] | None) -> list[str]:
-    return [
-        item for part in (given.split(",") if isinstance(given, str) else given or ()) if (item := str(part).strip())
-    ]
+def _items(given: object) -> list[str]:
+    """From text with commas, from any collection, or from one value."""
+    parts = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given or ""]
+    return [item for part in parts if (item := str(part).strip())]
 
 
 @dataclass(frozen=True)
@@ -93,6 +93,8 @@ def serosurvey(
         limits = tuple(map(float, _items(bounds)))
     except ValueError:
         raise InputError(f"--bounds cannot be {bounds!r}: give two numbers, such as 0.5,2.") from None
+    if not isinstance(by, str | None):
+        raise InputError(f"--by cannot be {by!r}: give the name of one column.")
     accuracies = own_survey.accuracy(sensitivity, "sensitivity"), own_survey.accuracy(specificity, "specificity")
     how = own_survey.Weighting(_items(strata) or None, method, limits or None)
     return Serosurvey(*own_survey.analyse(survey, population, *accuracies, by, how), _files(survey, population))

@@ -13,6 +13,7 @@ MAX_YEARS = 5
 ORDERS = ("day-first", "month-first")
 _MONTHS = ("jan", "fe[bv]", "mar", "a[pv]r", "ma[yi]", "jun|juin", "jul|juil", "aug|aou", "sep", "oct", "nov", "dec")
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*$")
+_WEEKDAY = re.compile(r"^((mon|tue|wed|thu|fri|sat|sun|lun|mer|jeu|ven|sam|dim)[a-z]*|mardi)[ ,.]+")
 _WEEK = re.compile(
     r"(?P<year>\d{4})[ /.]?(?:w|s|wk|week)? ?(?P<week>\d{1,2})|"
     r"(?:w|s|wk|week) ?(?P<week2>\d{1,2})[ /,]+(?P<year2>\d{4})"
@@ -46,7 +47,7 @@ def _parts(text: str, order: str) -> tuple[int, int, int]:
 def parse_date(cell: object, order: str) -> date | None:
     if isinstance(cell, date):
         return date(cell.year, cell.month, cell.day)
-    text = _TIME.sub("", labels.key(cell)).removeprefix("'")
+    text = _WEEKDAY.sub("", _TIME.sub("", labels.key(cell)).removeprefix("'"))
     try:
         if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):  # a spreadsheet's count of days
             return date(1899, 12, 30) + timedelta(int(text[:5]))

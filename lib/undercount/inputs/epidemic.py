@@ -5,9 +5,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from undercount.errors import InputError
-from undercount.inputs import spf
-from undercount.inputs.mixing import lowest_ages
-from undercount.inputs.population import Population, drop_subtotals
+from undercount.inputs import ages, spf, totals
+from undercount.inputs.population import Population
 from undercount.inputs.series import ALL, Counts
 from undercount.inputs.table import Table
 from undercount.text import listing
@@ -76,15 +75,16 @@ def _only(counts: Counts, wanted: set[str]) -> Counts:
 def _people(population: Population, wanted: set[str], french: bool) -> pd.DataFrame:
     table = population.table
     region, age, sex = (table.find(role) for role in ("region", "age", "sex"))
-    table.drop_totals([region, age, sex, *population.columns[:1]])
+    totals.drop_labelled(table, [region, age, sex, *population.columns[:1]])
+    totals.drop_sums(table, [region, age, sex], population.people.to_frame())
     if region:
         table.groups(region)
-        drop_subtotals(population, region, wanted | set(spf.ALIASES if french else ()))
+        totals.drop_subtotals(table, region, population.people, wanted | set(spf.ALIASES if french else ()))
     people = pd.DataFrame(
         {
             "people": population.people[table.cells.index],
             "region": table.keys(region).replace(spf.ALIASES if french else {}) if region else ALL,
-            "age": lowest_ages(table, age) if age else 0.0,
+            "age": ages.lowest_in(table, age) if age else 0.0,
         }
     )
     parts = {column: table.keys(column) for column in (sex, "dep") if column in table.cells}

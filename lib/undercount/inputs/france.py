@@ -30,5 +30,6 @@ PLACES = {
     "MAY": Place("06", "Mayotte", "976"),
 }
 STUDIED = tuple(PLACES)[:12]  # by Pullano et al., in the order of their Table 1
+LEGEND = ", ".join(f"{short} {PLACES[short].name}" for short in STUDIED)
 BY_CODE = {place.code: short for short, place in PLACES.items()}
 BY_DEPARTEMENT = {number: short for short, place in PLACES.items() for number in place.departements.split()}

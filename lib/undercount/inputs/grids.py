@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.utils import range_boundaries
 
 from undercount.errors import InputError
 
@@ -19,8 +21,8 @@ HEAD = 60  # the header is sought in this many rows
 Rows = list[tuple[int, list[Any]]]  # each with its number in the file
 
 
-def read(path: Path, score: Callable[[Rows], Any]) -> tuple[Rows, str]:
-    """The rows, and the delimiter or the sheet's name. Of several readings, the best-scoring one is taken."""
+def read(path: Path, score: Callable[[Rows, str], Any]) -> tuple[Rows, str, list[str]]:
+    """The rows, the delimiter, and the sheets with the one read first. The reading with the best `score` is taken."""
     try:
         _check_size(path, path.stat().st_size)
         with path.open("rb") as file:
@@ -36,9 +38,9 @@ def read(path: Path, score: Callable[[Rows], Any]) -> tuple[Rows, str]:
     if "\0" in text:
         raise InputError(f"{path} is not a table of text. Save it as CSV or .xlsx.")
     delimiter = max(
-        ",;\t|", key=lambda mark: score(list(islice(_split(path, text[:100_000], mark, strict=False), HEAD)))
+        ",;\t|", key=lambda mark: score(list(islice(_split(path, text[:100_000], mark, strict=False), HEAD)), "")
     )
-    return list(_split(path, text, delimiter, strict=True)), delimiter
+    return list(_split(path, text, delimiter, strict=True)), delimiter, []
 
 
 def _check_size(path: Path, size: int) -> None:
@@ -78,7 +80,7 @@ def _split(path: Path, text: str, delimiter: str, strict: bool) -> Iterator[tupl
         raise InputError(f"{path}, row {line}: {unclosed}") from None
 
 
-def _workbook(path: Path, content: bytes, score: Callable[[Rows], Any]) -> tuple[Rows, str]:
+def _workbook(path: Path, content: bytes, score: Callable[[Rows, str], Any]) -> tuple[Rows, str, list[str]]:
     def rows(sheet: Any) -> Iterator[tuple[int, list[Any]]]:
         sheet.reset_dimensions()
         for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
@@ -86,12 +88,24 @@ def _workbook(path: Path, content: bytes, score: Callable[[Rows], Any]) -> tuple
                 yield number, ["" if cell is None else cell for cell in cells]
 
     try:
-        _check_size(path, sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist()))
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        _check_size(path, sum(entry.file_size for entry in archive.infolist()))
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheet = max(book.worksheets, key=lambda sheet: score(list(islice(rows(sheet), HEAD)))[0])
-            return list(rows(sheet)), f"sheet {sheet.title!r}" if len(book.worksheets) > 1 else ""
+            sheets = sorted(book.worksheets, key=lambda s: score(list(islice(rows(s), HEAD)), s.title), reverse=True)
+            filled = _unmerged(dict(rows(sheets[0])), archive.read(sheets[0]._worksheet_path))
+            return filled, "", [sheet.title for sheet in sheets]
     except InputError:
         raise
     except Exception:  # a damaged archive can fail anywhere in the zip and XML readers
         raise InputError(f"{path} is not a readable Excel workbook. Save it again as .xlsx or CSV.") from None
+
+
+def _unmerged(rows: dict[int, list[Any]], sheet_xml: bytes) -> Rows:
+    """Repeat a label that is merged down several rows. openpyxl's streaming reader does not list the merges."""
+    for merge in re.findall(rb'mergeCell ref="([A-Z0-9:]+)"', sheet_xml):
+        column, top, _, bottom = range_boundaries(merge.decode())
+        for number in range(top + 1, bottom + 1):
+            if min(len(rows.get(top, [])), len(rows.get(number, []))) >= column:
+                rows[number][column - 1] = rows[top][column - 1]
+    return list(rows.items())

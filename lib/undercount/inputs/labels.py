@@ -5,33 +5,11 @@ import unicodedata
 
 import pandas as pd
 
-MISSING = {
-    "",
-    "na",
-    "n/a",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-    "nd",
-    "n.d.",
-    "n.a.",
-    "missing",
-    "unknown",
-    ".",
-    "..",
-    "...",
-    "?",
-}
-_TOTAL = re.compile(
-    r"((grand|sub|sous) ?)?(totals?|totaux|totaal|totale)\b.*|.* \(?total\)?|all|all (ages|regions)|both( sexes)?|"
-    r"sum|somme|overall|ensemble|tous|toutes|tous ages|gesamt|insgesamt"
-)
+MISSING = {"", *re.findall(r"\S+", "na n/a #n/a nan null none nd n.d. n.a. missing unknown inconnu . .. ... ?")}
+_SIGNS = str.maketrans({"’": "'", "≥": ">=", "≤": "<=", "°": "o"})  # N° numbers the rows, where n counts people
 _SEXES = dict.fromkeys(["male", "males", "man", "men", "h", "homme", "hommes"], "m") | dict.fromkeys(
     ["female", "females", "woman", "women", "w", "femme", "femmes"], "f"
 )
-_MONTH = re.compile(r"\b(jan|fe[bv]|mar|a[pv]r|ma[yi]|ju[nli]|aug|aou|sep|oct|nov|dec)")
-_NAMED_AGES = {"children": 0, "adolescents": 10, "adults": 20, "seniors": 65}
 
 
 def shown(cell: object) -> str:
@@ -42,9 +20,9 @@ def shown(cell: object) -> str:
 
 def key(cell: object) -> str:
     """What labels are matched by. `01` is `1`, because spreadsheets drop the zero."""
-    text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", shown(cell))).casefold().replace("’", "'")
+    text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", shown(cell))).casefold().translate(_SIGNS)
     text = re.sub(r"[\s_\-‐-―−]+", " ", text).strip()
-    return re.sub(r"^0*(\d+)(?:[.,]0+)?$", r"\1", re.sub(r" ?([,+<>]) ?", r"\1", text))
+    return re.sub(r"^0*(\d+)(?:[.,]0+)?$", r"\1", re.sub(r" ?([,+<>=]) ?", r"\1", text))
 
 
 def header_key(cell: object) -> str:
@@ -55,22 +33,8 @@ def sex_key(label: str) -> str:
     return _SEXES.get(label, label)
 
 
-def is_total(label: str) -> bool:
-    return bool(_TOTAL.fullmatch(label.rstrip(" :")))
-
-
 def spellings(cells: pd.Series) -> dict[str, str]:
     """Each key's most frequent spelling, in natural order, so that the order of the rows does not matter."""
     counts = cells.value_counts().rename(shown).groupby(level=0).sum().sort_values(kind="stable")
     found = {key(label): str(label) for label in counts.index}
     return {k: found[k] for k in sorted(found, key=lambda k: re.sub(r"\d+", lambda digits: digits[0].zfill(12), k))}
-
-
-def lowest_age(label: str) -> float:
-    """The age at which a band such as `20-64`, `[20,65)`, `65+` or `<5` begins; NaN if the key is not a band."""
-    if label in _NAMED_AGES:
-        return _NAMED_AGES[label]
-    number = re.search(r"\d+(\.\d+)?", label)
-    if not number or float(number[0]) > 120 or _MONTH.search(label):  # a spreadsheet turns 10-19 into Oct-19
-        return float("nan")
-    return 0 if label.startswith(("<", "≤", "under", "less", "moins")) else float(number[0])

@@ -7,8 +7,9 @@ import pandas as pd
 
 from undercount.arrays import Array
 from undercount.errors import InputError
-from undercount.inputs import labels, numbers
-from undercount.inputs.table import UNNAMED, Source, Table, read
+from undercount.inputs import labels, numbers, totals
+from undercount.inputs.ages import lowest, lowest_in
+from undercount.inputs.table import UNNAMED, Source, read
 
 
 class Mixing(NamedTuple):
@@ -18,21 +19,15 @@ class Mixing(NamedTuple):
     notes: list[str]
 
 
-def lowest_ages(table: Table, column: str) -> pd.Series:
-    ages = table.keys(column).map(labels.lowest_age).astype(float)
-    table.refuse(ages.isna(), column, "is not an age band. Write bands as 0-19, 20-64 and 65+, stored as text.")
-    return ages
-
-
 def read_contacts(source: Source) -> Mixing:
     if isinstance(source, pd.DataFrame) and source.shape[0] == source.shape[1]:
         source = source.rename_axis("age")
     table = read(source, "contacts", ())
-    bands = {column: labels.lowest_age(labels.key(header)) for column, header in table.headers.items()}
+    bands = {column: lowest(labels.key(header)) for column, header in table.headers.items()}
     columns = [column for column, age in bands.items() if not np.isnan(age) and not column.startswith(UNNAMED)]
     first = table.find("age") or next((column for column in bands if column not in columns), next(iter(bands)))
-    table.drop_totals([first])
-    ages, across = lowest_ages(table, first), [bands[column] for column in columns]
+    totals.drop_labelled(table, [first])
+    ages, across = lowest_in(table, first), [bands[column] for column in columns]
     table.refuse_repeats(ages.to_frame(), "age band")
     if sorted(across) != sorted(ages):
         raise InputError(
@@ -62,6 +57,6 @@ def country(name: str) -> Mixing:
             f"--country: no contact matrix for {name!r}. Give the English name or ISO code, or use --contacts."
         ) from None
     ages, people = contacts.index.to_numpy(float), people[people.Time == 2020]
-    lows = [labels.lowest_age(labels.key(band)) for band in people.AgeGrp]
+    lows = [lowest(labels.key(band)) for band in people.AgeGrp]
     pyramid = np.bincount(np.searchsorted(ages, lows, side="right") - 1, people.Value)
     return Mixing(ages, contacts.to_numpy(float), pyramid, [f"Contacts are those of Prem et al. for {name}."])

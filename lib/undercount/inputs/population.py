@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from undercount.inputs import labels, numbers, spf
@@ -19,7 +18,7 @@ class Population(NamedTuple):
 
 
 def read_population(source: Source) -> Population:
-    table = read(source, "population", ("population", "region", "age", "sex", "variable"))
+    table = read(source, "population", ("population",))
     spf.adapt(table, "population")
     _reshape(table)
     column = table.require("population")
@@ -49,23 +48,3 @@ def _reshape(table: Table) -> None:
         margins = {name: table.cells[level].where(names == name, "") for name in names.unique() if name}
         table.cells = table.cells.drop(columns=[variable, level]).assign(**margins)
     table.headers = {column: table.headers.get(column, column) for column in table.cells}
-
-
-def drop_subtotals(population: Population, column: str, wanted: set[str]) -> None:
-    """Leave out labels such as `France` that equal the sum of the labels just before them, or of all the others."""
-    table, keys = population.table, population.table.keys(column)
-    sums = population.people[keys.index].groupby(keys, sort=False).sum().drop("", errors="ignore")
-    parts: list[float] = []
-    found = []
-    for label, people in sums.items():
-        runs = np.cumsum(parts[::-1] if people % 100 else [])[2:]  # round numbers add up by chance
-        whole = (
-            len(sums) > 2
-            and abs(2 * people - sums.sum()) < 0.5
-            and (people % 100 or not any(map(str.isdigit, str(label))))
-        )
-        if label not in wanted and (whole or np.isclose(runs, people, rtol=0, atol=0.5).any()):
-            found.append(label)
-        else:
-            parts.append(people)
-    table.drop(keys.isin(found), f"subtotals of {table.headers[column]}")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from undercount.inputs import calendar, numbers, spf
+from undercount.inputs import calendar, labels, numbers, spf, totals
 from undercount.inputs.columns import WEEK_ENDS, WEEK_STARTS
 from undercount.inputs.table import Source, Table, read
 
@@ -20,20 +20,22 @@ class Counts(NamedTuple):
 
 
 def read_counts(source: Source, role: str, date_order: str | None, check_cumulative: bool) -> Counts:
-    table = read(source, role, (role, "date", "week", "region"))
+    table = read(source, role, (role,))
     from_spf = spf.adapt(table, role)
     value, when, region = table.require(role), table.require("date", "week"), table.find("region")
     parts = [column for column in (table.find("age"), table.find("sex"), "dep" * from_spf) if column in table.cells]
-    table.drop_totals([when, region, *parts, table.cells.columns[0]])
+    totals.drop_labelled(table, [when, region, *parts, table.cells.columns[0]])
+    table.drop(table.keys(when).str.contains("total"), "totals")
+    counts = numbers.counts(table, value)
+    totals.drop_sums(table, [when, region], counts.to_frame())
+    totals.drop_sums(table, parts, counts.to_frame(), tolerance=0.02)  # a total may hold people of unknown age or sex
     names = table.groups(region) if region else {ALL: ALL}
     by_week = (
         when == table.find("week")
         and not table.each(when, lambda cell: any(calendar.parse_date(cell, o) for o in calendar.ORDERS)).any()
     )
     days = calendar.weeks(table, when) if by_week else calendar.dates(table, when, date_order)
-    rows = pd.DataFrame(
-        {"region": table.keys(region) if region else ALL, "start": days, "count": numbers.counts(table, value)}
-    )
+    rows = pd.DataFrame({"region": table.keys(region) if region else ALL, "start": days, "count": counts[days.index]})
     keys = rows[["region", "start"]].assign(**{f"part_{part}": table.keys(part) for part in parts})
     table.refuse_repeats(keys, f"{'week' if by_week else 'date'}{' and region' * bool(region)}")
     rows = _sum_parts(table, rows, keys, parts)
@@ -45,13 +47,14 @@ def read_counts(source: Source, role: str, date_order: str | None, check_cumulat
 
 
 def _sum_parts(table: Table, rows: pd.DataFrame, keys: pd.DataFrame, parts: list[str]) -> pd.DataFrame:
-    """Add up ages, sexes or départements. A day that lacks one of its parts is missing."""
+    """Add up ages, sexes or départements. A day that lacks one is missing, unless that part is `unknown`."""
+    needed = ~keys.filter(like="part_").isin(labels.MISSING).any(axis=1)
     summed = (
-        rows.assign(row=rows.index)
+        rows.assign(row=rows.index, found=needed & rows["count"].notna())
         .groupby(["region", "start"], as_index=False)
-        .agg(count=("count", "sum"), found=("count", "count"), row=("row", "min"))
+        .agg(count=("count", "sum"), found=("found", "sum"), row=("row", "min"))
     )
-    wanted = keys.drop(columns="start").drop_duplicates().region.value_counts()
+    wanted = keys[needed].drop(columns="start").drop_duplicates().region.value_counts()
     whole = summed.found == summed.region.map(wanted)
     if parts:
         table.note(f"added up over {' and '.join(table.headers[part] for part in parts)}.")
@@ -73,7 +76,9 @@ def _with_spans(table: Table, rows: pd.DataFrame, when: str, declared_weekly: bo
     typical = gaps.groupby(rows.region).transform(lambda own: own.min() if own.count() >= 3 else gaps.min())
     weekly = (typical >= 5) | declared_weekly
     run_of_weeks = (gaps == 7) & (gaps.shift(1) == 7) & (gaps.shift(2) == 7)
-    uneven = (weekly & (typical > 8) & (gaps % 7 > 0)) | (~weekly & (run_of_weeks | (typical > 1)))
+    uneven = (weekly & (typical > 8) & ((gaps % 7 > 0) | (gaps.count() >= 3))) | (
+        ~weekly & (run_of_weeks | (typical > 1))
+    )
     if uneven.any():
         raise table.error(
             rows.row[uneven].iloc[0],
@@ -85,13 +90,21 @@ def _with_spans(table: Table, rows: pd.DataFrame, when: str, declared_weekly: bo
                 own.row.iloc[0],
                 "only one weekday is ever above zero, so these look like weekly counts. Remove the rows of zeros.",
             )
-    shift = pd.Timedelta(days=3 if when in WEEK_STARTS.split() else -3 if when in WEEK_ENDS.split() else 0)
-    rows = rows.assign(
-        span=np.where(weekly, 7, 1), start=rows.start.where(~weekly, calendar.monday(rows.start + shift))
+    ending = when in WEEK_ENDS.split() or (
+        when not in WEEK_STARTS.split() and (rows.start[weekly].dt.day_of_week > 0).mean() > 0.5
     )
-    table.refuse_repeats(rows.set_index("row")[["region", "start"]], "week")
-    if weekly.any() and when != table.find("week"):
-        table.note("the counts are weekly. Each is put in the ISO week of its " + ("middle day." if shift else "date."))
+    rows = rows.assign(span=np.where(weekly, 7, 1), start=rows.start - pd.to_timedelta(6 * ending * weekly, "D"))
+    middle = rows.start.where(~weekly, calendar.monday(rows.start + pd.Timedelta(days=3)))
+    table.refuse_repeats(rows.assign(start=middle).set_index("row")[["region", "start"]], "week")
+    if weekly.any() and (ending or when != table.find("week")):
+        end, other = ("last", "week_start") if ending else ("first", "week_ending")
+        table.note(
+            f"the counts are weekly, and each date is the {end} day of its week. If not, name the column {other}."
+        )
+    if (~weekly).sum() >= 15 and rows.start[~weekly].dt.day_of_week.nunique() < 7:
+        table.note(
+            "some weekdays never have a count. If they are reported with the next day, give weekly counts instead."
+        )
     absent = (rows.groupby("region").start.diff().dt.days / rows.span - 1).sum()
     if absent:
         table.note(f"{absent:.0f} days or weeks inside the series have no count. They count as missing, not as zero.")
@@ -100,9 +113,10 @@ def _with_spans(table: Table, rows: pd.DataFrame, when: str, declared_weekly: bo
 
 def _refuse_cumulative(table: Table, rows: pd.DataFrame, value: str) -> None:
     for _, own in rows.groupby("region"):
-        steps, counts = own["count"].diff().dropna(), own["count"]
-        # A running total may dip at a rare correction; new counts fall on many days.
-        if (steps > 0).sum() >= 9 and (steps < 0).mean() <= 0.02 and counts.iloc[-1] >= 0.98 * counts.max():
+        steps = own["count"].diff()
+        rises, falls = (steps > 0).sum(), steps < 0
+        # A running total drops at a correction or a new year. New counts fall often, or several times in a row.
+        if rises >= 9 and falls.sum() <= rises / 9 and falls.rolling(3).sum().max() < 3:
             raise table.error(
                 own.row.iloc[0],
                 f"{table.headers[value]} keeps rising from here to row {own.row.iloc[-1]}, so it looks cumulative. "

@@ -1,7 +1,8 @@
 """The one table reader. It finds the header, keeps cells as they were typed, and remembers their rows."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -9,7 +10,7 @@ import pandas as pd
 
 from undercount.errors import InputError
 from undercount.inputs import grids, labels
-from undercount.inputs.columns import SYNONYMS
+from undercount.inputs.columns import ONLY_IN_HEADERS, SYNONYMS
 from undercount.text import listing
 
 MAX_REGIONS = 500
@@ -86,15 +87,6 @@ class Table:
                 f"{self.name} has no usable row{f': all are {what}' if rows.any() else ''}. Add rows under the header."
             )
 
-    def totals(self, column: str) -> pd.Series:
-        """Rows labelled as a total. A label such as `all` is an ordinary one if the column has no other."""
-        total = self.each(column, lambda cell: labels.is_total(labels.key(cell))).astype(bool)
-        return total & (~total & (self.cells[column] != "")).any()
-
-    def drop_totals(self, columns: Iterable[str]) -> None:
-        found = pd.DataFrame({column: self.totals(column) for column in columns if column}, index=self.cells.index)
-        self.drop(found.any(axis=1), "totals")
-
     def refuse_repeats(self, keys: pd.DataFrame, what: str) -> None:
         repeated = keys.duplicated()
         if repeated.any():
@@ -103,31 +95,35 @@ class Table:
             raise self.error(row, f"a duplicate of the {what} in row {first}. Keep one of the two, or add them up.")
 
 
-def read(source: Source, what: str, roles: tuple[str, ...]) -> Table:
-    """A file or DataFrame whose header names some of `roles`. With none, the header is the first wide row."""
-    if isinstance(source, pd.DataFrame):
-        frame = source.reset_index() if any(source.index.names) else source
+def read(source: Source, what: str, values: tuple[str, ...]) -> Table:
+    """A file or DataFrame whose header names one of the roles in `values`. With none, it is the first wide row."""
+    if isinstance(source, pd.DataFrame | pd.Series):
+        frame = source.to_frame(source.name or what) if isinstance(source, pd.Series) else source
+        frame = frame.reset_index([name for name in frame.index.names if name and name not in frame.columns])
         rows = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
         return _table(f"the {what} table", [(0, list(frame.columns)), *enumerate(rows, 1)], "")
-    known = {name for role in roles for name in SYNONYMS[role]}
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"The {what} cannot be a {type(source).__name__}: give a DataFrame or the path of a file.")
+    wanted = {name for role in values for name in SYNONYMS[role]}
 
-    def rank(cells: list[Any]) -> tuple[int, int]:
-        names = [labels.header_key(cell) for cell in cells]
-        if str(cells[0]).startswith("#") and not known:
-            return 0, 0
-        return len(known.intersection(names)), len(cells) if known else min(sum(map(bool, names)), 2)
+    def rank(cells: list[Any]) -> tuple[int, ...]:
+        names = set(map(labels.header_key, cells)) - {""}
+        if not values:
+            return (len(names) > 1 and not str(cells[0]).startswith("#"),)
+        return bool(names & wanted), len(names & ONLY_IN_HEADERS), len(cells)
 
-    def score(rows: grids.Rows) -> tuple[int, int]:
-        """The most known names in one row; then the delimiter that most rows hold."""
-        return max((rank(cells)[0] for _, cells in rows), default=0), sum(len(cells) > 1 for _, cells in rows)
+    def score(rows: grids.Rows, title: str) -> tuple[Any, ...]:
+        """The best header; then a sheet named for the table; then the delimiter that most rows hold."""
+        best = max((rank(cells)[:2] for _, cells in rows), default=())
+        return best[:1], labels.key(title) == what, best, 0 if title else sum(len(cells) > 1 for _, cells in rows)
 
-    rows, reading = grids.read(Path(source), score)
+    rows, delimiter, sheets = grids.read(Path(source), score)
     if not rows:
         raise InputError(f"{source} is empty. It needs a header and rows of {what}.")
     ranks = [rank(cells) for _, cells in rows[: grids.HEAD]]
-    table = _table(str(source), rows[ranks.index(max(ranks)) :], reading)
-    if reading.startswith("sheet"):
-        table.note(f"read {reading}.")
+    table = _table(str(source), rows[ranks.index(max(ranks)) :], delimiter)
+    if len(sheets) > 1:
+        table.note(f"read sheet {sheets[0]!r} only, and not {listing(map(repr, sheets[1:]))}.")
     return table
 
 
@@ -170,4 +166,4 @@ def _remarks(cells: pd.DataFrame) -> pd.Series:
     first = cells.iloc[:, 0].astype(str)
     alone = (cells.iloc[:, 1:] == "").all(axis=1)
     at_foot = alone[::-1].cummin()[::-1] & first.str.contains(r"[^\W\d]{3}.*\s") & (cells.shape[1] > 1)
-    return first.str.match(r"(?i)# |(sources?|notes?) ?:") | at_foot
+    return first.str.match(r"(?i)# |```|(sources?|notes?) ?:") | at_foot

@@ -29,11 +29,10 @@ class Series(NamedTuple):
         rows = np.repeat(np.arange(len(self.counts)), self.span)
         return sparse.csr_array((np.ones(len(covered)), (rows, covered)), shape=(len(self.counts), days))
 
-    def covered(self, days: int) -> Array:
-        return self.summing(days).sum(0)
-
-    def weekly(self, days: int) -> Array:
-        return np.bincount(self.first_days // 7, self.counts, days // 7)
+    def into_weeks(self, days: int) -> sparse.csr_array:
+        """Adds up counts by the week of their middle day."""
+        at = (self.first_days + self.span // 2) // 7, np.arange(len(self.counts))
+        return sparse.csr_array((np.ones(len(self.counts)), at), shape=(days // 7, len(self.counts)))
 
 
 class Estimate(NamedTuple):
@@ -69,7 +68,8 @@ def estimate(
         raise FitError(f"it needs at least {FEWEST_DAYS} days of data and {FEW_ADMISSIONS} admissions")
     if not len(cases.counts):
         raise FitError("it has no count of cases within the dates of its admissions")
-    summing, seen, detected = admissions.summing(days), cases.covered(days), cases.weekly(days)
+    summing, detected = admissions.summing(days), cases.into_weeks(days) @ cases.counts
+    seen = cases.into_weeks(days) @ cases.summing(days)  # week × day: the days that a week's cases cover
 
     def prepare(course: Course) -> tuple[sparse.csr_array, sparse.csr_array, list[int]]:
         to_admissions, to_cases = (smooth.convolution(kernel, days) for kernel in course.kernels())
@@ -78,7 +78,7 @@ def estimate(
 
     def raw_rate(daily_cases: Array) -> Array:
         """Cases are compared with the projection on the days that have a count."""
-        return detected / np.where(_by_week(seen) > 0, np.maximum(_by_week(seen * daily_cases), 1e-9), np.nan)
+        return detected / np.where(seen.sum(1) > 0, np.maximum(seen @ daily_cases, 1e-9), np.nan)
 
     to_admissions, to_cases, breaks = prepare(course)
     rough = smooth.fit(admissions.counts, summing @ to_admissions, smooth.Noise(), breaks).log_infections
@@ -100,25 +100,25 @@ def estimate(
 
 
 def _intervals(
-    daily: Array, draws: Array, seen: Array, detected: Array, raw: Array, rng: np.random.Generator
+    daily: Array, draws: Array, seen: sparse.csr_array, detected: Array, raw: Array, rng: np.random.Generator
 ) -> pd.DataFrame:
     """The fit's uncertainty, plus the chance in a count: of cases for the projection, of detections for the rate."""
     projected, weekly = _by_week(daily), _by_week(draws).T
     counts = weekly * np.exp(rng.standard_normal(weekly.shape) / np.sqrt(weekly + 1))
-    rates = rng.gamma(detected + 0.5, size=weekly.shape) / np.maximum(_by_week(seen[:, None] * draws).T, 1e-9)
+    rates = rng.gamma(detected + 0.5, size=weekly.shape) / np.maximum((seen @ draws).T, 1e-9)
     low, high = np.quantile(rates, [0.025, 0.975], axis=0)
     capped = np.minimum([raw, np.minimum(low, raw), np.maximum(high, raw)], 1)
     columns = dict(zip(("rate", "rate_low", "rate_high"), capped, strict=True))
     return pd.DataFrame(median_range("projected", counts) | {"projected": projected} | columns | {"rate_raw": raw})
 
 
-def _flags(weeks: pd.DataFrame, admissions: Series, fitted: Array, seen: Array, course: Course) -> list[str]:
+def _flags(weeks: pd.DataFrame, admissions: Series, fitted: Array, seen: sparse.csr_array, course: Course) -> list[str]:
     last_day = admissions.first_days.max() + admissions.span - 1
     waiting = max(np.log(10) * course.admission_delay - course.test_delay, 1)  # until 90% of a day's admissions are in
     found = {
         "few admissions": fitted < FEW_ADMISSIONS,
-        "missing admissions": _by_week(admissions.covered(len(seen))) < 4,
-        "missing cases": _by_week(seen) < 7,
+        "missing admissions": _by_week(admissions.summing(7 * len(weeks)).sum(0)) < 4,
+        "missing cases": seen.sum(1) < 7,
         "unfinished": 7 * np.arange(len(weeks)) + 6 + waiting > last_day,
         "more detected than projected": weeks.rate_raw.to_numpy() > 1,
     }

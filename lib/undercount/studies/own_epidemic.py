@@ -59,6 +59,19 @@ def _alternatives(course: Course) -> dict[str, Course]:
     return {name: other for name, other in others.items() if other != course}
 
 
+def _last_days(counts: pd.DataFrame) -> pd.Series:
+    return counts.start + pd.to_timedelta(counts.span - 1, "D")
+
+
+def _whole_weeks(counts: pd.DataFrame) -> pd.DatetimeIndex:
+    sunday = calendar.monday(_last_days(counts)).max() + pd.Timedelta(days=6)
+    return pd.date_range(calendar.monday(counts.start).min(), sunday, name="date")
+
+
+def _within(counts: pd.DataFrame, days: pd.DatetimeIndex) -> pd.Series:
+    return (counts.start >= days[0]) & (_last_days(counts) <= days[-1])
+
+
 def _one(place: Place, mixing: Mixing | None, options: Options) -> Tables | str:
     """One region's tables, or why it has none."""
     share = options.admitted_share or share_admitted(place.people, mixing)
@@ -69,11 +82,10 @@ def _one(place: Place, mixing: Mixing | None, options: Options) -> Tables | str:
             else "the model admits nobody of its ages; give --admitted-share"
         )
     course = Course(share, options.admission_delay, options.test_delay, options.all_infections)
-    mondays = calendar.monday(place.admissions.start)
-    days = pd.date_range(mondays.min(), mondays.max() + pd.Timedelta(days=6), name="date")
+    days = _whole_weeks(place.admissions)
 
     def series(rows: pd.DataFrame) -> weekly_rates.Series:
-        rows = rows[rows.start.between(days[0], days[-1])]
+        rows = rows[_within(rows, days)]
         return weekly_rates.Series(
             (rows.start - days[0]).dt.days.to_numpy(),
             rows["count"].to_numpy(),
@@ -165,12 +177,7 @@ def _assumptions(
         1 if options.all_infections else 1 - COVID.asymptomatic
     )
     outside = [
-        p.name
-        for p in places
-        if p.name not in failed
-        and not calendar.monday(p.cases.start)
-        .between(calendar.monday(p.admissions.start).min(), p.admissions.start.max())
-        .all()
+        p.name for p in places if p.name not in failed and not _within(p.cases, _whole_weeks(p.admissions)).all()
     ]
     notes = []
     if not mixing:

@@ -8,7 +8,8 @@ import pandas as pd
 
 from undercount.errors import FitError, InputError
 from undercount.inputs.population import read_population
-from undercount.inputs.survey import Strata, match, read_survey
+from undercount.inputs.strata import Strata, match
+from undercount.inputs.survey import read_survey
 from undercount.inputs.table import Source
 from undercount.serology import estimate, weighting
 from undercount.serology.intervals import Accuracy

@@ -1,0 +1,49 @@
+"""Age bands as people write them: `20-64`, `[20,65)`, `(20,40]`, `65+`, `<5`, `6-11 months`."""
+
+import re
+from math import inf, nan
+
+import pandas as pd
+
+from undercount.inputs.table import Table
+
+_NAMED = {"children": "0 9", "adolescents": "10 19", "adults": "20 64", "seniors": "65+"}
+_DATE = re.compile(r"\b(jan|fe[bv]|mar|a[pv]r|ma[yi]|ju[nli]|aug|aou|sep|oct|nov|dec)")  # 10-19 becomes Oct-19 in Excel
+_AGE = re.compile(r"(\d+(?:\.\d+)?)(?=[^a-z]*(?:(?:to|a) [^a-z]*)?(mo)?)")
+_JUST = 1e-6  # years
+
+
+def band(label: str) -> tuple[float, float]:
+    """The ages from the first value up to, but without, the second. NaN if this key is not a band."""
+    label = _NAMED.get(label, label)
+    found = [(float(number), 1 / 12 if months else 1) for number, months in _AGE.findall(label)]
+    if not found or found[0][0] > 120 or _DATE.search(label):
+        return nan, nan
+    (low, low_unit), (high, unit) = found[0], found[-1]
+    if label.startswith(("<", "under", "less", "moins")):
+        return 0, (high + ("=" in label)) * unit
+    start = low * low_unit + _JUST * bool(low and re.match(r"\(|>(?!=)", label))
+    if len(found) == 1 and re.search(r"\+|>|over|plus|older|above|more|inf", label):
+        return start, inf
+    return start, (high + (0 if label.endswith((")", "[")) else _JUST if label.startswith("(") else 1)) * unit
+
+
+def lowest(label: str) -> float:
+    return round(band(label)[0], 3)
+
+
+def lowest_in(table: Table, column: str) -> pd.Series:
+    ages = table.keys(column).map(lowest).astype(float)
+    table.refuse(ages.isna(), column, "is not an age band. Write bands as 0-19, 20-64 and 65+, stored as text.")
+    return ages
+
+
+def into_bands(ages: pd.Series, labels: set[str]) -> pd.Series:
+    """Give ages in years, and bands written another way, the label of their band. The rest stay as they are."""
+    bands = sorted(((band(label), label) for label in labels if not label.isdigit()), reverse=True)
+
+    def find(age: str) -> str:
+        years = float(age.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d+)?", age) else nan
+        return next((label for (low, high), label in bands if low <= years < high or band(age) == (low, high)), age)
+
+    return ages.map({age: age if age in labels else find(age) for age in ages.unique()})
