@@ -15,6 +15,7 @@ from undercount.inputs.bundled import claims_table, printed_claims
         (("5.1", "", ""), (5.149, nan, nan), True), (("5.1", "", ""), (5.151, nan, nan), False),
         (("6", "", ""), (5.6, nan, nan), True), (("6.0", "", ""), (5.6, nan, nan), False),
         (("7.5e3", "", ""), (7481, nan, nan), True), (("7500", "", ""), (7481, nan, nan), False),
+        (("166", "", ""), (165.5, nan, nan), True), (("165", "", ""), (165.5, nan, nan), False),
         (("5", "", ""), (nan, nan, nan), False),
     ],
 )  # fmt: skip

@@ -70,6 +70,7 @@ def test_the_binomial_term_holds_projected_above_detected_and_says_so():
     last = [region.by_week(fit.mean_flows(region, one.parameters).symptomatic)[-1] for one in (free, held)]
     assert last[0] < region.detected[-1, 1] <= last[1] * 1.001
     assert held.warnings == ["projected cases are held at the number detected"]
+    assert free.warnings == ["fewer cases are projected than were detected"]
 
 
 def test_a_bound_is_reported():

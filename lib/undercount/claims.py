@@ -10,7 +10,7 @@ VERDICTS = {
     "reproduced": "Ours lies in the printed interval. Where none is printed, the printed value lies in our interval. "
     "For plain arithmetic, the two agree after rounding.",
     "differs": "We computed it, and it is not reproduced. The note gives the cause.",
-    "calibrated": "A printed value went into the computation, so agreement is no evidence.",
+    "calibrated": "A free parameter was solved to hit it, or a printed result went into it. Agreement is no evidence.",
     "quoted": "Its inputs were never published.",
     "not run": "Its inputs are missing here, or its notebook did not run.",
 }
@@ -24,7 +24,7 @@ def agrees(printed: pd.Series, ours: float, low: float = nan, high: float = nan)
     if not isnan(low):
         return low <= float(printed.published) <= high
     last_digit = 10.0 ** int(Decimal(printed.published).as_tuple().exponent)
-    return abs(ours - float(printed.published)) <= last_digit / 2 + 1e-9
+    return -0.5 <= round((ours - float(printed.published)) / last_digit, 9) < 0.5  # halves round up
 
 
 def judged(

@@ -24,6 +24,11 @@ def estimates(table: pd.DataFrame, column: str, scale: float = 1) -> pd.Series:
     return pd.Series([estimate(*row) for row in values.to_numpy(float)], index=table.index, dtype=str)
 
 
+def span(values: pd.Series, style: str) -> str:
+    """For example `1.9 to 3.5`, or one number if both ends read the same."""
+    return " to ".join(dict.fromkeys(format(value, style) for value in (values.min(), values.max())))
+
+
 def interval(row: pd.Series | dict[str, float], column: str, scale: float = 1) -> tuple[float, float, float]:
     """One row's `column`, `column_low` and `column_high`."""
     return scale * row[column], scale * row[f"{column}_low"], scale * row[f"{column}_high"]

@@ -1,1 +1,1 @@
-"""Everything that reads a file: the table reader, the calendar, downloads, and one adapter per source."""
+"""Turning downloads and users' files into checked tables."""

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from undercount.plots.style import png
 
+DPI = 90
 _LOOK: dict[str, Any] = {"style": {"description_width": "13em"}, "layout": {"width": "34em", "max_width": "95%"}}
 
 
@@ -26,7 +27,7 @@ def explore(draw: Callable[..., Figure], **controls: widgets.ValueWidget) -> wid
     image = widgets.Image(format="png", layout={"max_width": "48em"})
 
     def redraw(_: object = None) -> None:
-        image.value = png(draw(**{name: control.value for name, control in controls.items()}), dpi=90)
+        image.value = png(draw(**{name: control.value for name, control in controls.items()}), DPI)
 
     redraw()
     for control in controls.values():

@@ -165,6 +165,8 @@ def reproduction(table: pd.DataFrame) -> Figure:
         ("r_after", "^", GREEN, "after, with isolation"),
     ):
         axes.plot(table[column], at, style, color=colour, ms=5, label=label)
+    per_beta = table.r_before / table.beta
+    axes.hlines(at, per_beta * table.beta_profile_low, per_beta * table.beta_profile_high, ORANGE, lw=6, alpha=0.25)
     axes.axvline(1, color=GREY, ls=":")
     axes.set(xlabel="Reproduction number in a susceptible population", xlim=(0, None))
     key(figure, axes)

@@ -7,14 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from undercount.plots.style import DATA, GREY, ORANGE, OURS, band, canvas, date_axis, dots, key, rows, styled
+from undercount.text import span
 
 
 def _title(text: str, synthetic: bool) -> str:
     return f"Synthetic data: {text[0].lower()}{text[1:]}" if synthetic else text
-
-
-def _span(fractions: pd.Series, digits: int) -> str:
-    return " to ".join(dict.fromkeys(f"{value:.{digits}%}" for value in (fractions.min(), fractions.max())))
 
 
 def _short(label: str, width: int = 30) -> str:
@@ -38,7 +35,7 @@ def _panels(table: pd.DataFrame, title: str, shows: str) -> tuple[Figure, list[t
 @styled
 def prevalence(table: pd.DataFrame, synthetic: bool) -> Figure:
     figure, (axes,) = canvas(
-        _title(f"Seroprevalence is {_span(table.prevalence, 1)}", synthetic),
+        _title(f"Seroprevalence is {span(table.prevalence, '.1%')}", synthetic),
         "Crude and adjusted prevalence with 95% intervals.",
         height=2.2 + 0.35 * len(table),
     )
@@ -58,7 +55,7 @@ def rates(table: pd.DataFrame, synthetic: bool) -> Figure:
     """A column `truth`, where there is one, is drawn too."""
     trusted = table.rate[table.flag == ""]
     title = (
-        f"Testing found {_span(trusted, 0)} of cases, depending on the week"
+        f"Testing found {span(trusted, '.0%')} of cases, depending on the week"
         if len(trusted)
         else "Every week is flagged"
     )
@@ -71,7 +68,7 @@ def rates(table: pd.DataFrame, synthetic: bool) -> Figure:
         axes.plot(middle[flagged], 100 * own.rate[flagged], "x", color=ORANGE, label="flagged week")
         if "truth" in own:
             axes.plot(middle, 100 * own.truth, "--", color=DATA, lw=1, label="truth")
-        axes.set_ylim(0, 103 if own.rate_high.max() > 0.5 else None)
+        axes.set_ylim(0, max(103 * table.rate_high.max(), 1))
     figure.supylabel("Detection rate (%)")
     key(figure, panels[0][0])
     return figure

@@ -104,7 +104,7 @@ def participatory(weeks: pd.DataFrame, cascade: pd.DataFrame, suspects: float) -
         height=3.4,
     )
     dots(left, weeks.index, weeks, "incidence")
-    left.plot(weeks.smoothed, color=DATA)
+    left.plot(weeks.moving_average, color=DATA)
     left.set(title="Suspect cases, 3-week mean", xlabel="Week", ylabel="% of participants", ylim=(0, None))
     dots(middle, weeks.index, weeks, "seeking")
     middle.set(title="Seeking care", xlabel="Week", ylabel="% of suspect cases", ylim=(0, 100))

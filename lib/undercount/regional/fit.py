@@ -114,8 +114,10 @@ def _fit_exit(
         score = -likelihood.deviance(region.admissions[region.exit_day :, None], flows.admissions, size).sum(0) / 2
         at = int(np.argmax(score + use_detected * likelihood.binomial(detected, cases).sum((0, 2))))
         best, tested = alphas[at], shares[:, [at]]
+    short = np.asarray((cases < detected).any((0, 2)))
     faults = {
-        "projected cases are held at the number detected": (cases[:, max(at - 1, 0)] < region.detected).any(),
+        "fewer cases are projected than were detected": short[at],
+        "projected cases are held at the number detected": use_detected and short[max(at - 1, 0)] and not short[at],
         "alpha_exit is on its bound": best in EXIT_RANGE,
         "step 2 did not converge": not settled[at],
     }

@@ -63,7 +63,7 @@ def expected(
 
 
 def simulate(disease: Disease, population: Array, schedule: Schedule, runs: int, rng: np.random.Generator) -> Flows:
-    """`runs` stochastic epidemics under one schedule. Every draw uses the previous day's state."""
+    """`runs` stochastic epidemics under one schedule. All of a day's moves are drawn before any is applied."""
     force, seeds = _force(disease, population, schedule)[:, 0], np.rint(schedule.seeds[:, 0, :, None]).astype(int)
     leave, branches = 1 / disease.durations[:, None, None], disease.branches.T[:, None]
     susceptible = np.repeat(np.rint(population).astype(int)[:, None], runs, axis=1)

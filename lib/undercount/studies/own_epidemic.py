@@ -13,7 +13,7 @@ from undercount.regional import contacts, weekly_rates
 from undercount.regional.course import FRENCH_AGES, Course, admitted_share
 from undercount.regional.disease import AGE_EDGES, COVID
 from undercount.studies.sweep import stream, sweep
-from undercount.text import listing
+from undercount.text import listing, span
 
 
 class Options(NamedTuple):
@@ -164,9 +164,7 @@ def analyse(
 def _assumptions(
     places: list[Place], mixing: Mixing | None, options: Options, rates: pd.DataFrame, failed: dict[str, str]
 ) -> list[str]:
-    shares = " to ".join(
-        dict.fromkeys(f"{share:.1%}" for share in (rates.admitted_share.min(), rates.admitted_share.max()))
-    )
+    shares = span(rates.admitted_share, ".1%")
     basis = (
         "as given"
         if options.admitted_share
