@@ -39,6 +39,6 @@ dependencies:
       - nbval>=0.11
       - playwright>=1.45
       - pytest>=8
-      - pytest-xdist>=3.6
+      - pytest-xdist>=3.8
       - ruff>=0.6
       - -e .
