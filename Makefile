@@ -25,8 +25,9 @@ reference: $(READY)
 	$(BIN)/python tools/reference.py
 
 # Needs uv. Add UPGRADE=--upgrade to move the pins.
+# One numpy must serve every Python, because its random draws differ between releases.
 lock:
-	uv pip compile --quiet --universal --all-extras --python-version 3.11 --no-header --no-annotate $(UPGRADE) \
+	uv pip compile --quiet --universal --fork-strategy fewest --all-extras --python-version 3.11 --no-header --no-annotate $(UPGRADE) \
 		pyproject.toml -o requirements.lock
 
 $(READY): requirements.lock pyproject.toml

@@ -104,6 +104,7 @@ def test_conda_the_lock_and_pyproject_are_in_step():
     assert python == f"python{project['requires-python']}" and pip["pip"] == ["-c requirements.lock", *wanted, "-e ."]
     lock = (ROOT / "requirements.lock").read_text()
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; .*)?", line) for line in lock.splitlines()) and "://" not in lock
+    assert lock.count("\nnumpy==") == 1, "stored outputs need the same random draws on every Python"
     for requirement in map(Requirement, wanted):
         pins = re.findall(rf"^{requirement.name}==(\S+)", lock, re.MULTILINE)
         assert pins and all(pin in requirement.specifier for pin in pins), requirement
