@@ -1,11 +1,12 @@
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from undercount import InputError
+from undercount import InputError, synthetic
 from undercount.inputs import ages, calendar, grids, labels, numbers, table
 from undercount.inputs.series import read_counts
 
@@ -148,6 +149,11 @@ def test_a_workbook_with_a_sheet_for_each_table_and_merged_labels(tmp_path):
             CLEAN.assign(count=size * CLEAN.cases).drop(columns="cases").to_excel(book, sheet_name=name, index=False)
             book.sheets[name].merge_cells("A2:A21")
     pd.testing.assert_frame_equal(read(tmp_path / "all.xlsx"), read(CLEAN))
+
+
+def test_fast_growth_is_not_taken_for_a_running_total():
+    _, cases, _ = synthetic.epidemic(np.random.default_rng(1), days=42, level=20_000)
+    assert (cases.cases.diff() > 0).mean() > 0.85 and len(read(cases)) == 42
 
 
 def test_missing_is_not_zero():

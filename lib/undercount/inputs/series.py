@@ -114,9 +114,8 @@ def _with_spans(table: Table, rows: pd.DataFrame, when: str, declared_weekly: bo
 def _refuse_cumulative(table: Table, rows: pd.DataFrame, value: str) -> None:
     for _, own in rows.groupby("region"):
         steps = own["count"].diff()
-        rises, falls = (steps > 0).sum(), steps < 0
-        # A running total drops at a correction or a new year. New counts fall often, or several times in a row.
-        if rises >= 9 and falls.sum() <= rises / 9 and falls.rolling(3).sum().max() < 3:
+        # A running total drops only at a rare correction or a new year. New counts fall often, even as they grow.
+        if (steps > 0).sum() >= 9 and (steps < 0).sum() <= 1 + len(steps) // 50:
             raise table.error(
                 own.row.iloc[0],
                 f"{table.headers[value]} keeps rising from here to row {own.row.iloc[-1]}, so it looks cumulative. "
