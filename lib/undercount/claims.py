@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 
 VERDICTS = {
-    "reproduced": "Ours lies in the printed interval. Where none is printed, the printed value lies in our interval. "
-    "For plain arithmetic, the two agree after rounding.",
-    "differs": "We computed it, and it is not reproduced. The note gives the cause.",
-    "calibrated": "A free parameter was solved to hit it, or a printed result went into it. Agreement is no evidence.",
-    "quoted": "Its inputs were never published.",
-    "not run": "Its inputs are missing here, or its notebook did not run.",
+    "reproduced": "Our value falls inside the paper's interval, or the paper's value inside ours if it prints none. "
+    "With no interval on either side, they match to the last printed digit.",
+    "differs": "We computed it and it fails that test. The note gives the cause.",
+    "calibrated": "We chose a parameter to match it, or a printed result went into it, so a match shows nothing.",
+    "quoted": "The data behind it are not public, so we can only repeat it.",
+    "not run": "It needs a download that is absent, or its notebook did not run.",
 }
 NUMBERS = ["published", "published_low", "published_high", "ours", "ours_low", "ours_high"]
 COLUMNS = ["id", "source", "claim", *NUMBERS, "verdict", "note", "notebook"]
