@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from undercount.arrays import Array
 from undercount.plots.style import DATA, GREY, OURS, PAPER, band, canvas, dots, key, log_axis, rows, styled, write
@@ -106,9 +107,8 @@ def regional_map(week: pd.DataFrame, outlines: dict[str, list[Array]]) -> Figure
         for ring in rings:
             axes.fill(*ring.T, facecolor=scale.to_rgba(rate), edgecolor="white")
         x, y = _centroid(max(rings, key=len))
-        axes.text(
-            x, y, f"{name}\n{rate:.0f}%", ha="center", va="center", fontsize=9, color="white" if rate > 55 else DATA
-        )
+        halo = withStroke(linewidth=3, foreground=scale.to_rgba(rate))  # a label may overhang the coast
+        write(axes, x, y, f"{name}\n{rate:.0f}%", "white" if rate > 55 else DATA, dx=0, dy=-2, path_effects=[halo])
     axes.set_aspect(1.45 if outlines else 1)
     axes.set_title(
         "Outlines: IGN and INSEE, simplified by Grégoire David"
@@ -118,7 +118,7 @@ def regional_map(week: pd.DataFrame, outlines: dict[str, list[Array]]) -> Figure
         fontsize=8,
     )
     axes.axis("off")
-    figure.colorbar(scale, ax=axes, shrink=0.6, label="Detection rate in week 26 (%)")
+    figure.colorbar(scale, ax=axes, shrink=0.6, panchor=(0.5, 0.5), label="Detection rate in week 26 (%)")
     return figure
 
 
