@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from undercount.plots.style import png
 
 DPI = 90
-_LOOK: dict[str, Any] = {"style": {"description_width": "13em"}, "layout": {"width": "34em", "max_width": "95%"}}
+_LOOK: dict[str, Any] = {"style": {"description_width": "16em"}, "layout": {"width": "37em", "max_width": "95%"}}
 
 
 def slider(label: str, value: float, low: float, high: float, step: float) -> widgets.FloatSlider:
