@@ -5,7 +5,7 @@ import pandas as pd
 from undercount import api
 from undercount.inputs import pullano, spf
 from undercount.inputs.series import read_counts
-from undercount.regional import contacts
+from undercount.regional import contacts, weekly_rates
 from undercount.regional.disease import AGE_EDGES, COVID
 
 
@@ -33,7 +33,7 @@ def detection(admission_delay: float, test_delay: float, seed: int) -> api.Detec
 
 def points(rates: pd.DataFrame, first_week: str, last_week: str) -> pd.DataFrame:
     """Points for the power law, with the incidence of symptomatic cases. Weeks over 100% stay, uncapped."""
-    weeks = rates[rates.week.between(first_week, last_week) & rates.flag.isin(["", "more detected than projected"])]
+    weeks = rates[rates.week.between(first_week, last_week) & weekly_rates.supported(rates)]
     return weeks[["region", "week"]].assign(
         incidence=(1 - COVID.asymptomatic) * weeks.incidence, percent=100 * weeks.rate_raw
     )

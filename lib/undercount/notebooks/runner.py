@@ -139,7 +139,8 @@ class _Run:
             else:
                 content = path.read_text(encoding="utf-8").replace(self.stage.as_posix(), self.out.as_posix())
                 path.write_text(content, encoding="utf-8")
-                path.with_suffix(".html").write_text(render.notebook_page(path, pages), encoding="utf-8")
+                page = render.notebook_page(path, notebook.question, pages)
+                path.with_suffix(".html").write_text(page, encoding="utf-8")
                 path.with_name("summary.json").unlink(missing_ok=True)
             entry["files"] = sorted(file.name for file in path.parent.glob("*"))
             entry["written"] = sorted({*entry["written"], *entry["files"]})

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from undercount.arrays import Array
-from undercount.plots.style import DATA, GREY, OURS, PAPER, band, canvas, dots, key, log_axis, rows, styled, write
+from undercount.plots.style import DATA, GREY, OURS, PALE, PAPER, band, canvas, dots, key, log_axis, rows, styled, write
 
 # Column and row of each region in a schematic map, for when the outlines have not been downloaded.
 _TILES = {
@@ -58,7 +58,7 @@ def national(rates: pd.DataFrame, printed: pd.Series) -> Figure:
     left.set(xlabel="Week of onset, 2020", ylabel="Symptomatic cases", ylim=(0, None))
     left.yaxis.set_major_formatter("{x:,.0f}")
     for _, own in rates[rates.region != "France"].groupby("region"):
-        right.plot(weeks, 100 * own.rate, color="#bbbbbb", lw=0.8, zorder=0)
+        right.plot(weeks, 100 * own.rate, color=PALE, lw=0.8, zorder=0)
     band(right, weeks, france, "rate", scale=100)
     dots(right, [20, 26], _printed_weeks(printed, "rate"), "rate", PAPER)
     right.set(

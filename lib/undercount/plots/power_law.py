@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from undercount.plots.style import GREEN, GREY, OURS, PAPER, canvas, log_axis, styled, write
+from undercount.plots.style import GREEN, GREY, OURS, PALE, PAPER, canvas, log_axis, styled, write
 from undercount.regional.power_law import Law
 
 
@@ -58,7 +58,7 @@ def shuffled(draws: pd.DataFrame, spearman: float, exponent: float) -> Figure:
         (("spearman", "Spearman correlation", spearman), ("exponent", "Exponent, fitted to the logarithm", exponent)),
         strict=True,
     ):
-        axes.hist(draws[column], 25, color="#bbbbbb")
+        axes.hist(draws[column], 25, color=PALE)
         axes.axvline(seen, color=OURS)
         write(
             axes,

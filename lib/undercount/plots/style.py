@@ -17,8 +17,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-OURS, PAPER, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
-DATA, GREY, SHADE = "#222222", "#777777", "#ececec"
+OURS, PAPER, GREEN, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#56B4E9"
+DATA, GREY, PALE, SHADE = "#222222", "#777777", "#bbbbbb", "#ececec"
 WIDTH = 8.4  # inches
 
 _RC: Any = {
@@ -121,9 +121,9 @@ def write(
     axes.annotate(text, (x, y), (dx, dy), textcoords="offset points", color=colour, **options)
 
 
-def key(figure: Figure, axes: Axes) -> None:
+def key(figure: Figure, axes: Axes, columns: int = 4) -> None:
     """One legend under a figure of several panels."""
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
 
 
 def date_axis(axes: Axes, ticks: int = 6) -> None:

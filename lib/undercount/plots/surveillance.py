@@ -10,6 +10,7 @@ from undercount.plots.style import (
     DATA,
     GREY,
     OURS,
+    PALE,
     PAPER,
     SKY,
     band,
@@ -23,8 +24,6 @@ from undercount.plots.style import (
     write,
 )
 from undercount.regional.disease import AGE_CLASSES
-
-_REGIONS = "#bbbbbb"
 
 
 @styled
@@ -49,7 +48,7 @@ def delays(declared: pd.DataFrame, means: pd.Series, printed: dict[int, float]) 
     right.plot(list(printed), list(printed.values()), "s", color=PAPER, label="printed")
     right.set(xlabel="Week of test", ylabel="Mean delay (days)", ylim=(0, None))
     right.legend()
-    figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    key(figure, left, columns=5)
     return figure
 
 
@@ -85,7 +84,7 @@ def detected(by_region: pd.DataFrame) -> Figure:
     )
     left.bar(france.index, france, color=OURS)
     left.set(title="France", xlabel="Week of onset", ylabel="Confirmed symptomatic cases", xticks=france.index)
-    right.plot(by_region, color=_REGIONS, lw=1)
+    right.plot(by_region, color=PALE, lw=1)
     change = by_region.iloc[-1] / by_region.iloc[0]
     for name in (by_region.sum().idxmax(), change.idxmax(), change.idxmin()):
         right.plot(by_region[name], color=OURS)

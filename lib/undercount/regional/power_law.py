@@ -50,8 +50,9 @@ def bootstrap(points: pd.DataFrame, scale: str, draws: int, rng: np.random.Gener
     )
     resampled = np.array([statistics(*values[:, sample]) for sample in samples])
     summary: dict[str, float] = {}
-    for at, name in enumerate([*Law._fields, "spearman", "two_thirds_at"]):
-        summary |= median_range(name, resampled[:, at]) | {name: statistics(*values)[at]}
+    names = [*Law._fields, "spearman", "two_thirds_at"]
+    for name, estimate, spread in zip(names, statistics(*values), resampled.T, strict=True):
+        summary |= median_range(name, spread) | {name: estimate}
     return summary
 
 

@@ -14,6 +14,7 @@ from undercount.regional.course import Course
 FEW_ADMISSIONS = 10  # in a week: the count alone is then uncertain by about a third
 FEWEST_DAYS = 21
 DRAWS = 1000
+OVER = "more detected than projected"
 
 
 class Series(NamedTuple):
@@ -39,6 +40,11 @@ class Estimate(NamedTuple):
     weeks: pd.DataFrame  # one row per week from day 0
     admissions: pd.DataFrame  # `fitted` on each day from day 0, without the weekday pattern
     alternatives: dict[str, Array]  # the uncapped weekly rate under each other course
+
+
+def supported(weeks: pd.DataFrame) -> pd.Series:
+    """The weeks whose uncapped rate rests on enough data, even if it is over 1."""
+    return weeks.flag.isin(["", OVER])
 
 
 def _by_week(daily: Array) -> Array:
@@ -83,13 +89,15 @@ def estimate(
     to_admissions, to_cases, breaks = prepare(course)
     rough = smooth.fit(admissions.counts, summing @ to_admissions, smooth.Noise(), breaks).log_infections
     summing = sparse.diags_array(_weekday_factors(admissions, summing @ to_admissions @ np.exp(rough))) @ summing
-    noise = smooth.choose_noise(admissions.counts, summing @ to_admissions, breaks, rough)
-    curve = smooth.fit(admissions.counts, summing @ to_admissions, noise, breaks, rough)
+    design = summing @ to_admissions
+    noise = smooth.choose_noise(admissions.counts, design, breaks, rough)
+    curve = smooth.fit(admissions.counts, design, noise, breaks, rough)
     infections, draws = np.exp(curve.log_infections), curve.draws(DRAWS, rng)
+    daily_admissions, daily_cases = to_admissions @ infections, to_cases @ infections
 
-    weeks = _intervals(to_cases @ infections, to_cases @ draws, seen, detected, raw_rate(to_cases @ infections), rng)
-    weeks["flag"] = _flags(weeks, admissions, _by_week(to_admissions @ infections), seen, course)
-    fitted = pd.DataFrame(median_range("fitted", (to_admissions @ draws).T) | {"fitted": to_admissions @ infections})
+    weeks = _intervals(daily_cases, to_cases @ draws, seen, detected, raw_rate(daily_cases), rng)
+    weeks["flag"] = _flags(weeks, admissions, _by_week(daily_admissions), seen, course)
+    fitted = pd.DataFrame(median_range("fitted", (to_admissions @ draws).T) | {"fitted": daily_admissions})
 
     alternatives = {}
     for name, other in others.items():
@@ -120,6 +128,6 @@ def _flags(weeks: pd.DataFrame, admissions: Series, fitted: Array, seen: sparse.
         "missing admissions": _by_week(admissions.summing(7 * len(weeks)).sum(0)) < 4,
         "missing cases": seen.sum(1) < 7,
         "unfinished": 7 * np.arange(len(weeks)) + 6 + waiting > last_day,
-        "more detected than projected": weeks.rate_raw.to_numpy() > 1,
+        OVER: weeks.rate_raw.to_numpy() > 1,
     }
     return ["; ".join(flag for flag, on in found.items() if on[week]) for week in range(len(weeks))]

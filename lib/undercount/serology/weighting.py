@@ -8,6 +8,7 @@ from undercount.arrays import Array
 from undercount.errors import FitError
 
 METHODS = ("raking", "linear", "logit", "truncated")
+BOUNDS = (0.2, 5)  # unless others are given
 
 
 def poststratify(tested: Array, population: Array) -> Array:
@@ -30,7 +31,7 @@ def calibrate(
     totals: Array,
     start: float,
     method: str = "raking",
-    bounds: tuple[float, ...] = (0.2, 5),
+    bounds: tuple[float, ...] = BOUNDS,
 ) -> Array:
     """The weights nearest to `start` that meet every margin. `membership` is cell × level, with 0 or 1.
 

@@ -1,7 +1,6 @@
 """Fill the templates. Text is escaped, and equations become MathML so that no script has to be loaded."""
 
 import json
-import re
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -62,10 +61,9 @@ def fill(template: str, **values: Any) -> str:
     return environment.get_template(f"{template}.html").render(**values)
 
 
-def notebook_page(path: Path, pages: dict[str, str]) -> str:
+def notebook_page(path: Path, title: str, pages: dict[str, str]) -> str:
     """`pages` maps the file names of notebooks to the addresses of their pages."""
     cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-    title = re.sub(r"^#+ ", "", "".join(cells[0]["source"]).partition("\n")[0])
     return fill("notebook", title=title, cells=cells, pages=pages, file=path.name)
 
 

@@ -110,7 +110,7 @@ def _one(place: Place, mixing: Mixing | None, options: Options) -> Tables | str:
     weeks.insert(0, "week", [calendar.week_label(day) for day in days[::7]])
     observed = np.full(len(days), np.nan)
     observed[admissions.first_days + admissions.span // 2] = admissions.counts / admissions.span
-    usable = (weeks.flag.isin(["", "more detected than projected"]) & (weeks.rate_raw > 0)).to_numpy()
+    usable = (weekly_rates.supported(weeks) & (weeks.rate_raw > 0)).to_numpy()
     ratios = pd.DataFrame(
         {name: rate[usable] / weeks.rate_raw.to_numpy()[usable] for name, rate in found.alternatives.items()}
     )

@@ -84,7 +84,7 @@ def analyse(
         cells, covered = own.assign(weight=1.0), np.nan
         if strata and people:
             try:
-                cells, covered, remarks = _weigh(own, strata, key, method, how.bounds or (0.2, 5))
+                cells, covered, remarks = _weigh(own, strata, key, method, how.bounds or weighting.BOUNDS)
             except FitError as error:
                 raise InputError(
                     f"{people.table.name}{f', {where}' if by else ''}: {error}. "

@@ -14,7 +14,7 @@ from undercount.regional import detection, power_law, uncertainty
 from undercount.regional.fit import fit, mean_flows, weekly_cases
 from undercount.regional.model import simulate
 from undercount.regional.region import Parameters, Region
-from undercount.studies.spring import WEEK_LABELS, Projection
+from undercount.studies.spring import WEEK_LABELS, Projection, project
 from undercount.studies.sweep import stream, sweep
 
 Change = Callable[[Region], Region]
@@ -160,10 +160,7 @@ def _trial(region: Region, truth: Parameters, number: int, runs: int, seed: int)
         epidemic.admissions[-len(region.admissions) :], uncertainty.sizes(region, truth), rng
     )
     seen = replace(region, admissions=admissions[:, 0], detected=rng.binomial(cases, truth.tested).astype(float))
-    fitted = fit(seen)
-    projection = Projection(
-        seen, fitted, simulate(seen.disease, seen.population, fitted.parameters.schedule(seen), runs, rng)
-    )
+    projection = project(seen, runs, rng)
     tables = [
         pd.DataFrame({"method": method, "week": WEEK_LABELS, "truth": cases[:, 1], **median_range("projected", draws)})
         for method, draws in _draws(projection, rng).items()

@@ -50,16 +50,14 @@ class Projection(NamedTuple):
     runs: Flows
 
 
-def project(region: Region, runs: int, seed: int) -> Projection:
+def project(region: Region, runs: int, rng: np.random.Generator) -> Projection:
     fitted = fit(region)
     schedule = fitted.parameters.schedule(region)
-    return Projection(
-        region, fitted, simulate(region.disease, region.population, schedule, runs, stream(seed, region.name))
-    )
+    return Projection(region, fitted, simulate(region.disease, region.population, schedule, runs, rng))
 
 
 def project_all(places: list[Region], runs: int, seed: int, workers: int = 1) -> list[Projection]:
-    return sweep(project, [(region, runs, seed) for region in places], "", workers)
+    return sweep(project, [(region, runs, stream(seed, region.name)) for region in places], "", workers)
 
 
 @dataclass(frozen=True)

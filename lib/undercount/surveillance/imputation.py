@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from undercount.arrays import Array, median_range
+from undercount.regional.disease import COVID
 from undercount.surveillance.delays import EDGES, Gamma, fit_gamma
 
 NO_SYMPTOMS = -1
@@ -50,7 +51,11 @@ def days_to_onset(
 
 
 def weekly_onsets(
-    records: pd.DataFrame, draws: int, rng: np.random.Generator, asymptomatic: float = 0.4, prodromal_days: float = 1.5
+    records: pd.DataFrame,
+    draws: int,
+    rng: np.random.Generator,
+    asymptomatic: float = COVID.asymptomatic,
+    prodromal_days: float = COVID.prodromal_days,
 ) -> pd.DataFrame:
     """`symptomatic` and `asymptomatic` cases by the Monday of their onset: median and 95% range of the draws."""
     declared, months = records.declared.to_numpy(float), (12 * records.date.dt.year + records.date.dt.month).to_numpy()
