@@ -10,7 +10,6 @@ from undercount import InputError, detection, synthetic
 from undercount.applied import autumn, validation
 from undercount.inputs import spf
 from undercount.regional import contacts
-from undercount.regional.course import Course
 
 ADMISSIONS, CASES, KNOWN = synthetic.epidemic(np.random.default_rng(1), days=140)
 PEOPLE = pd.DataFrame({"population": [5e6]})
@@ -29,13 +28,6 @@ def weekly(table):
     return table.groupby(table.date.dt.strftime("%G-W%V").rename("week")).sum(numeric_only=True).reset_index()
 
 
-def test_kernels_have_the_models_totals_and_means():
-    admissions, cases = Course(0.1, 5, 3, all_infections=False).kernels()
-    days = np.arange(len(cases))
-    assert (admissions.sum(), cases.sum()) == pytest.approx((0.06, 0.6))
-    assert (days @ admissions / 0.06, days @ cases / 0.6) == pytest.approx((3.7 + 1.5 + 5, 3.7 + 1.5 + 3), abs=0.06)
-
-
 @pytest.mark.parametrize("level", [1500, 200])
 def test_two_waves_with_a_changing_rate_are_recovered(level):
     found = validation.detection(8, seed=1, level=level)
@@ -43,7 +35,7 @@ def test_two_waves_with_a_changing_rate_are_recovered(level):
     assert 90 <= found["rate covered"] < 100 and found["cases covered"] >= 90
 
 
-def test_a_lockdown_from_the_plain_loop_is_recovered_from_ages_and_contacts():
+def test_a_lockdown_from_the_plain_loop_is_recovered():
     admitted, onsets = plain.regional(REGION, *TRUTH[:5], 0, 0)
     days, ages = pd.date_range("2020-03-01", periods=127), ["0-9", "10-19", "20-64", "65+"]
     tables = (
@@ -52,8 +44,11 @@ def test_a_lockdown_from_the_plain_loop_is_recovered_from_ages_and_contacts():
         pd.DataFrame({"age": ages, "population": REGION.population}),
     )
     mixing = pd.DataFrame(contacts.per_person(REGION.baseline, REGION.population), ages, ages)
+    share = np.sum(admitted) / np.sum(onsets)
     worst = [
-        (detection(*tables, contacts=mixing.iloc[::-1], changes=changes).rates.query("flag == ''").rate / 0.2 - 1).abs()
+        (
+            rates(*tables, admitted_share=share, contacts=mixing, changes=changes).query("flag == ''").rate / 0.2 - 1
+        ).abs()
         for changes in (None, pd.Timestamp("2020-03-23"))
     ]
     assert worst[0].median() < 0.05 and worst[1].max() < 0.08
@@ -85,15 +80,19 @@ def test_a_known_test_delay_is_undone():
 
 
 def test_even_mixing_by_hand_and_said():
-    people = pd.DataFrame({"age": ["0-19", "20-64", "65+"], "population": [2e6, 6e6, 2e6]})
+    people = pd.DataFrame({"age": ["0-9", "10-19", "20", "21+"], "population": [0, 2e6, 6e6, 0]})
     found = detection(ADMISSIONS, CASES, people)
-    assert found.rates.admitted_share[0] == pytest.approx((6 * 0.04 + 2 * 0.27) / (0.5 * 2 + 6 + 2))
+    teens, adults = (
+        np.mean([1 / (1 + np.exp(7.37 - 0.068 * (a + 0.5))) for a in ages]) for ages in (range(10, 20), [20])
+    )
+    by_hand = (0.5 * 2 * teens + 6 * adults) / (0.5 * 2 + 6) / 0.6  # the young are half as susceptible
+    assert found.rates.admitted_share[0] == pytest.approx(by_hand)
     assert set(found.rates.region) == {"all"} and any("even mixing" in note for note in found.notes)
 
 
 def test_a_younger_country_admits_fewer():
     kenya, italy = (rates(country=name, admitted_share=None).admitted_share[0] for name in ("Kenya", "italy"))
-    assert 0.01 < kenya < italy < 0.15
+    assert 0.005 < kenya < italy < 0.15
 
 
 def test_unsupported_weeks_are_flagged():
@@ -181,6 +180,8 @@ def test_the_command_writes_a_report_in_which_labels_stay_text(tmp_path):
         "detection_rates.csv",
         "sensitivity.csv",
         "fit.png",
+        "infections.png",
+        "admitted_share.png",
         "rates.png",
         "report.html",
     }

@@ -15,16 +15,19 @@ from undercount.sir import explanations
 
 ARGUMENTS = {
     "serosurvey": "survey population sensitivity specificity by strata method bounds",
-    "detection": "admissions cases population cases_are contacts country changes admitted_share admission_delay "
-    "test_delay date_order not_cumulative seed progress",
+    "detection": "admissions cases population deaths serology prevalence cases_are contacts country changes "
+    "admitted_share fatality_share asymptomatic_share incubation_delay admission_delay death_delay test_delay "
+    "antibody_delay antibody_half_life swab_days infected_before date_order not_cumulative seed progress refit",
 }
 FLAGS = {
     "data": "",
     "notebooks": "folder",
     "run": "names -p --parameter --out --strict --list",
     "serosurvey": "survey --population --sensitivity --specificity --by --strata --method --bounds --out",
-    "detection": "--admissions --cases --population --cases-are --contacts --country --changes --admitted-share "
-    "--admission-delay --test-delay --date-order --not-cumulative --seed --out",
+    "detection": "--admissions --deaths --cases --population --serology --prevalence --cases-are --contacts --country "
+    "--changes --admitted-share --fatality-share --asymptomatic-share --incubation-delay --admission-delay "
+    "--death-delay --test-delay --antibody-delay --antibody-half-life --swab-days --infected-before "
+    "--date-order --not-cumulative --seed --out",
 }
 PARAMETERS = {
     "00_overview": "results out",
@@ -38,8 +41,10 @@ PARAMETERS = {
     "08_serology_check": "fit seroconversion_delay edition profile out",
     "09_second_wave": "fit admission_delay test_delay seed out",
     "10_own_serosurvey": "survey population sensitivity specificity by strata method bounds seed out",
-    "11_own_epidemic": "admissions cases population cases_are contacts country changes admitted_share admission_delay "
-    "test_delay date_order not_cumulative seed out",
+    "11_own_epidemic": "admissions cases population deaths serology prevalence cases_are contacts country changes "
+    "admitted_share fatality_share asymptomatic_share incubation_delay admission_delay death_delay test_delay "
+    "antibody_delay antibody_half_life swab_days infected_before date_order not_cumulative seed out",
+    "12_england": "fit admission_delay test_delay seed out",
 }
 RATES = "region week projected projected_low projected_high rate rate_low rate_high rate_raw incidence"
 
@@ -54,7 +59,7 @@ def test_names_and_arguments():
     assert words(field.name for field in fields(undercount.Serosurvey) if field.repr) == "prevalence notes"
     assert (
         words(field.name for field in fields(undercount.Detection) if field.repr)
-        == "rates admissions sensitivity failed notes"
+        == "rates admissions sensitivity failed notes deaths by_age surveys counted"
     )
 
 
@@ -71,7 +76,7 @@ def test_the_command_and_the_function_have_the_same_defaults():
     defaults = {
         name: p.default
         for name, p in inspect.signature(undercount.detection).parameters.items()
-        if p.kind == p.KEYWORD_ONLY and name != "progress"
+        if p.kind == p.KEYWORD_ONLY and name not in ("progress", "refit")
     }
     assert {name: given[name] for name in defaults} == defaults
 
@@ -88,7 +93,14 @@ def test_table_columns():
         "prevalence_raw design_effect population_covered"
     )
     found = undercount.detection(*map(example, ("admissions", "cases", "population")))
-    assert words(found.rates) == f"{RATES} admitted_share flag"
+    added = "fatality_share", "infections", "infected"
+    assert words(found.rates) == f"{RATES} admitted_share flag admitted_share_low admitted_share_high " + words(
+        f"{name} {name}_low {name}_high" for name in added
+    )
+    assert words(found.by_age) == words(found.rates).replace("region", "region age")
+    assert words(found.surveys) == (
+        "survey region age date prevalence prevalence_low prevalence_high fitted fitted_low fitted_high flag"
+    )
     assert words(found.sensitivity) == "assumption change change_low change_high"
     assert words(found.admissions) == "region date fitted fitted_low fitted_high observed"
 

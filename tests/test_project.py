@@ -19,13 +19,13 @@ from packaging.requirements import Requirement
 from undercount.notebooks import catalogue
 
 LIB = ROOT / "lib/undercount"
-EQUATIONS = {"sir", "regional", "serology", "surveillance"}
+EQUATIONS = {"sir", "regional", "serology", "surveillance", "backcalculation"}
 BASE = {"arrays", "errors", "text"}
 MAY_IMPORT = {
     **dict.fromkeys([*BASE, "inputs", "claims", "output", "synthetic"], BASE),
     **dict.fromkeys([*EQUATIONS, "plots"], BASE | EQUATIONS),
     "studies": BASE | EQUATIONS | {"inputs"},
-    "site": BASE | {"claims", "output", "plots"},
+    "site": BASE | EQUATIONS | {"claims", "output", "plots"},
     "api": BASE | EQUATIONS | {"inputs", "studies", "site"},
     "applied": BASE | EQUATIONS | {"inputs", "studies", "api", "synthetic"},
     "notebooks": BASE | {"inputs", "claims", "output", "plots", "site"},
@@ -153,6 +153,6 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     (tmp_path / "mine/01_occitania.ipynb").write_text("edited")
     run(command, "notebooks", "mine")
     assert (
-        len(list(tmp_path.glob("mine/*.ipynb"))) == 12
+        len(list(tmp_path.glob("mine/*.ipynb"))) == 13
         and (tmp_path / "mine/01_occitania.ipynb").read_text() == "edited"
     )

@@ -3,19 +3,28 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from numbers import Real
+from math import inf
 from pathlib import Path
 
 import pandas as pd
 
+from undercount.backcalculation import swabs
+from undercount.backcalculation.course import Course
+from undercount.backcalculation.model import Assumptions
+from undercount.backcalculation.severity import Constant
 from undercount.errors import InputError
 from undercount.inputs import calendar, epidemic, mixing
 from undercount.inputs.population import read_population
+from undercount.inputs.prevalence import read_surveys
 from undercount.inputs.series import read_counts
 from undercount.inputs.table import Source
-from undercount.regional.disease import COVID
 from undercount.site import reports
-from undercount.studies import own_epidemic, own_survey
+from undercount.studies import own_survey
+from undercount.studies.own_epidemic import analysis, layout, options
+from undercount.studies.own_epidemic.options import Ranged
+from undercount.studies.own_epidemic.periods import Periods
+
+COVID = Course()
 
 
 def _files(*sources: Source | None) -> tuple[Path, ...]:
@@ -47,7 +56,7 @@ class Serosurvey:
 
 @dataclass(frozen=True)
 class Detection:
-    """What `detection` found."""
+    """What `detection` found. A table is empty if its input was not given."""
 
     rates: pd.DataFrame  # by region and ISO week, in fractions; `flag` says why a week is not to be trusted
     admissions: pd.DataFrame  # observed and fitted, per day
@@ -55,12 +64,24 @@ class Detection:
     failed: dict[str, str]  # the regions with no result, and why
     notes: list[str]
     _inputs: tuple[Path, ...] = field(default=(), repr=False)
+    deaths: pd.DataFrame = field(default_factory=pd.DataFrame)  # like `admissions`
+    by_age: pd.DataFrame = field(default_factory=pd.DataFrame)  # like `rates`
+    surveys: pd.DataFrame = field(default_factory=pd.DataFrame)  # each row beside its fitted value
+    counted: str = "symptomatic cases"  # or "infections": what `projected` counts, and a rate is a share of
+    _periods: Periods = field(default=Periods([], layout.NONE, 0), repr=False, compare=False)
+
+    def period(self, first: str | date, last: str | date, from_age: int = 0) -> pd.Series:
+        """All regions together, over the weeks whose Thursday lies between two dates, flagged or not.
+
+        It gives `rate`, and `infected` by the end of the last week, with their intervals.
+        """
+        return self._periods.over(first, last, from_age)
 
     def save(self, out: str | Path) -> None:
-        """Write `detection_rates.csv`, `sensitivity.csv`, `fit.png`, `rates.png` and `report.html` into a folder."""
-        reports.save_epidemic(
-            self.rates, self.admissions, self.sensitivity, self.notes, Path(out), self._inputs, _synthetic(self._inputs)
-        )
+        """Write `report.html`, with its tables and figures, into a folder."""
+        names = ("rates", "by_age", "surveys", "sensitivity", "admissions", "deaths")
+        tables = {name: getattr(self, name) for name in names}
+        reports.save_epidemic(tables, self.notes, self.counted, Path(out), self._inputs, _synthetic(self._inputs))
 
 
 def serosurvey(
@@ -101,85 +122,122 @@ def serosurvey(
 
 
 def detection(
-    admissions: Source,
-    cases: Source,
-    population: Source,
+    admissions: Source | None = None,
+    cases: Source | None = None,
+    population: Source | None = None,
     *,
+    deaths: Source | None = None,
+    serology: Source | None = None,
+    prevalence: Source | None = None,
     cases_are: str = "symptomatic",
     contacts: Source | None = None,
     country: str | None = None,
     changes: str | Sequence[str | date] | None = None,
-    admitted_share: float | None = None,
-    admission_delay: float = COVID.admission_days,
-    test_delay: float = 0.0,
+    admitted_share: Ranged = None,
+    fatality_share: Ranged = None,
+    asymptomatic_share: float = COVID.asymptomatic,
+    incubation_delay: float = COVID.incubation,
+    admission_delay: float = COVID.admission_delay,
+    death_delay: float = COVID.death_delay,
+    test_delay: float = COVID.test_delay,
+    antibody_delay: float = COVID.antibody_delay,
+    antibody_half_life: float | None = None,
+    swab_days: Ranged = None,
+    infected_before: Ranged = None,
     date_order: str | None = None,
     not_cumulative: bool = False,
     seed: int = 2020,
     progress: bool = False,
+    refit: bool = True,
 ) -> Detection:
     """Estimate, week by week, the share of cases that testing found.
 
+    Admissions or deaths give the shape of the epidemic, and surveys its level. Each table is a DataFrame or a file,
+    and may have `region` and `age`. The defaults are those of COVID-19 before vaccination. A share, and `swab_days`,
+    is one value that is taken as known, or a 95% range such as "0.05-0.11".
+
     Args:
-        admissions: A DataFrame or file with `date` or `week`, `admissions`, and optionally `region`.
+        admissions: `date` or `week`, and `admissions`.
         cases: The same with `cases`.
-        population: `population`, optionally by `region` and `age`.
+        population: `population`.
+        deaths: Like `admissions`, with `deaths`. Give either, or both.
+        serology: Antibody surveys: `date`, with `tested` and `positive` or with `prevalence` and its interval.
+        prevalence: Swab surveys, of the people who are positive now, in the same form.
         cases_are: "symptomatic", or "all" if the cases include people without symptoms.
         contacts: A square table of contacts a day, with age bands as labels.
         country: A country whose contacts to use instead; it needs the `countries` extra.
         changes: ISO dates on which transmission changed abruptly. Elsewhere it varies smoothly.
-        admitted_share: The share of symptomatic cases admitted. The default is that of COVID-19 in spring 2020.
+        admitted_share: The share of symptomatic cases admitted. The default is the published severity by age.
+        fatality_share: Likewise, the share of symptomatic cases who die.
+        asymptomatic_share: The share of infections without symptoms.
+        incubation_delay: Mean days from infection to onset.
         admission_delay: Mean days from onset to admission.
+        death_delay: Mean days from onset to death.
         test_delay: Mean days from onset to the date that a case carries: 0 if cases are dated by onset.
+        antibody_delay: Mean days from infection until antibodies appear.
+        antibody_half_life: Days in which half of those with antibodies lose them. By default they last.
+        swab_days: The days for which an infection gives a positive swab, on average.
+        infected_before: The share of people infected before the series. It is 0, unless antibody surveys can tell.
         date_order: "day-first" or "month-first", for a file that does not show which.
         not_cumulative: Accept a series that never falls as new counts.
         seed: For the draws behind the intervals.
         progress: Show a progress bar.
+        refit: Repeat the fit under other assumptions, for `sensitivity`. Without that it takes about half the time.
 
     Raises:
         InputError: With the table, the row and the remedy. A region that cannot be fitted is listed in `failed`.
     """
-    _check_choice("cases-are", cases_are, ("symptomatic", "all"))
-    _check_choice("date-order", date_order or calendar.ORDERS[0], calendar.ORDERS)
-    _check_range("admitted-share", 1 if admitted_share is None else admitted_share, 0.0001, 1)
-    _check_range("admission-delay", admission_delay, 1, 21)
-    _check_range("test-delay", test_delay, 0, 21)
-    _check_range("seed", seed, 0, 2**32)
+    if cases is None or population is None or (admissions is None and deaths is None):
+        raise InputError("Give --cases and --population, with --admissions, --deaths or both.")
     if contacts is not None and country:
         raise InputError("--contacts and --country both say who meets whom. Give one of the two.")
-    options = own_epidemic.Options(
+    options.check_choice("cases-are", cases_are, ("symptomatic", "all"))
+    options.check_choice("date-order", date_order or calendar.ORDERS[0], calendar.ORDERS)
+    options.check_range("seed", seed, 0, 2**32)
+    sources = _given(admissions=admissions, deaths=deaths, cases=cases)
+    shares = {
+        "admissions": options.constant("admitted-share", admitted_share, 0.0001, 1),
+        "deaths": options.constant("fatality-share", fatality_share, 0.000001, 1),
+    }
+    delays = incubation_delay, admission_delay, death_delay, test_delay, antibody_delay
+    assumed = Assumptions(
+        options.checked(Course(asymptomatic_share, *delays, inf if antibody_half_life is None else antibody_half_life)),
+        {role: share for role, share in shares.items() if role in sources},
+        options.constant("swab-days", swab_days, 1, 60) or swabs.DAYS,
+        options.constant("infected-before", infected_before, 0, 1) or Constant(0),
+        [(day - layout.ORIGIN).days for day in calendar.given_dates(_items(changes), date_order)],
         cases_are == "all",
-        admitted_share,
-        admission_delay,
-        test_delay,
-        calendar.given_dates(_items(changes), date_order),
-        int(seed),
     )
-    series = [
-        read_counts(source, role, date_order, not not_cumulative)
-        for source, role in ((admissions, "admissions"), (cases, "cases"))
-    ]
+    counts = {role: read_counts(source, role, date_order, not not_cumulative) for role, source in sources.items()}
     people = read_population(population)
-    places = epidemic.match(series[0], series[1], people)
-    mix = mixing.country(country) if country else None if contacts is None else mixing.read_contacts(contacts)
-    if contacts is not None and mix and len(mix.ages) > 1 and not people.table.find("age"):
-        raise InputError(
-            f"{people.table.name}: the header has no column age, which --contacts needs. "
-            "Add one, or leave out --contacts."
-        )
-    if series[1].from_spf and (cases_are != "all" or not test_delay):
-        series[1].table.note(
+    places = epidemic.match(counts, people)
+    surveys = {
+        kind: epidemic.placed(read_surveys(source, kind, date_order), places)
+        for kind, source in _given(serology=serology, prevalence=prevalence).items()
+    }
+    mix = mixing.given(contacts, country, people.table)
+    if counts["cases"].from_spf and (cases_are != "all" or not test_delay):
+        counts["cases"].table.note(
             "these are all positives by date of test, so --cases-are all and a --test-delay suit them."
         )
-    tables, failed, assumed = own_epidemic.analyse(places, mix, options, series[0].table.name, progress)
-    notes = [*series[0].table.notes, *series[1].table.notes, *people.table.notes, *(mix.notes if mix else []), *assumed]
-    return Detection(*tables, failed, notes, _files(admissions, cases, population, contacts))
+    inputs = analysis.Inputs(next(iter(counts.values())).table.name, places, surveys, mix)
+    found = analysis.analyse(inputs, assumed, infected_before is not None, int(seed), progress, refit)
+    tables = [*(each.table for each in counts.values()), people.table, *(each.table for each in surveys.values())]
+    on_files = [note for table in tables for note in table.notes] + (mix.notes if mix else [])
+    unused = [
+        f"{option} is not used, because no {role} were given."
+        for role, option in (("admissions", "--admitted-share"), ("deaths", "--fatality-share"))
+        if shares[role] and role not in sources
+    ]
+    return Detection(
+        **found.tables,
+        failed=found.failed,
+        notes=[*found.headlines, *unused, *on_files, *found.notes],
+        counted="infections" if assumed.all_infections else "symptomatic cases",
+        _inputs=_files(admissions, deaths, cases, population, serology, prevalence, contacts),
+        _periods=found.periods,
+    )
 
 
-def _check_choice(option: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"--{option} cannot be {value!r}: give {' or '.join(choices)}.")
-
-
-def _check_range(option: str, value: object, low: float, high: float) -> None:
-    if not (isinstance(value, Real) and low <= float(value) <= high):
-        raise InputError(f"--{option} cannot be {value!r}: give a number from {low} to {high}.")
+def _given(**sources: Source | None) -> dict[str, Source]:
+    return {role: source for role, source in sources.items() if source is not None}

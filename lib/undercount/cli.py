@@ -103,11 +103,12 @@ def serosurvey(out: Path, **options: Any) -> None:
 
 
 @undercount.command()
-@click.option(
-    "--admissions", type=PATH, required=True, metavar="FILE", help="date or week, admissions, optionally region."
-)
-@click.option("--cases", type=PATH, required=True, metavar="FILE", help="date or week, cases, optionally region.")
+@click.option("--admissions", type=PATH, metavar="FILE", help="date or week, admissions, optionally region and age.")
+@click.option("--deaths", type=PATH, metavar="FILE", help="The same with deaths. Give either file, or both.")
+@click.option("--cases", type=PATH, required=True, metavar="FILE", help="The same with cases.")
 @click.option("--population", type=PATH, required=True, metavar="FILE", help="population, optionally age and region.")
+@click.option("--serology", type=PATH, metavar="FILE", help="Antibody surveys: date, tested and positive.")
+@click.option("--prevalence", type=PATH, metavar="FILE", help="Swab surveys, of the people positive now: the same.")
 @click.option(
     "--cases-are",
     default="symptomatic",
@@ -118,16 +119,26 @@ def serosurvey(out: Path, **options: Any) -> None:
 @click.option("--country", metavar="NAME", help="Use this country's contacts. Needs the countries extra.")
 @click.option("--changes", metavar="DATE,...", help="Known dates of an abrupt change in transmission.")
 @click.option(
-    "--admitted-share", type=float, help="Share of symptomatic cases admitted. Default: by age, as in spring 2020."
+    "--admitted-share",
+    metavar="SHARE",
+    help="Of symptomatic cases. 0.08 is taken as known; 0.05-0.11 is a 95% range. Default: COVID-19's, by age.",
 )
+@click.option("--fatality-share", metavar="SHARE", help="The same for the share of symptomatic cases who die.")
+@click.option("--asymptomatic-share", default=0.4, help="Share of infections without symptoms.")
+@click.option("--incubation-delay", default=5.2, help="Mean days from infection to onset.")
 @click.option("--admission-delay", default=2.3, help="Mean days from onset to admission.")
+@click.option("--death-delay", default=14.5, help="Mean days from onset to death.")
 @click.option("--test-delay", default=0.0, help="Mean days from onset to the date that a case carries.")
+@click.option("--antibody-delay", default=14.0, help="Mean days from infection until antibodies appear.")
+@click.option("--antibody-half-life", type=float, metavar="DAYS", help="Let antibodies wane. Default: they last.")
+@click.option("--swab-days", metavar="DAYS", help="Days of a positive swab, or their 95% range. Default: COVID-19's.")
+@click.option("--infected-before", metavar="SHARE", help="Share of people infected before the series, or its range.")
 @click.option("--date-order", metavar="day-first|month-first", help="For dates that do not show it.")
 @click.option("--not-cumulative", is_flag=True, help="Accept a series that never falls as new counts.")
 @click.option("--seed", default=2020, help="For the draws behind the intervals.")
 @click.option("--out", type=PATH, default="outputs/detection", help="Folder for the results.")
 def detection(out: Path, **options: Any) -> None:
-    """Weekly detection rates from hospital admissions and detected cases."""
+    """Weekly detection rates from admissions or deaths, detected cases and surveys."""
     from undercount import api
     from undercount.site import reports
 

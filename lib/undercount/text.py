@@ -29,6 +29,11 @@ def span(values: pd.Series, style: str) -> str:
     return " to ".join(dict.fromkeys(format(value, style) for value in (values.min(), values.max())))
 
 
+def factor(ratios: pd.Series) -> pd.Series:
+    """How far each ratio is from 1, either way: 0.5 and 2 both give 2."""
+    return ratios.combine(1 / ratios, max)
+
+
 def interval(row: pd.Series | dict[str, float], column: str, scale: float = 1) -> tuple[float, float, float]:
     """One row's `column`, `column_low` and `column_high`."""
     return scale * row[column], scale * row[f"{column}_low"], scale * row[f"{column}_high"]

@@ -1,12 +1,22 @@
 """The method for users' data, applied to Santé publique France's open files."""
 
+from functools import cache
+
 import pandas as pd
 
 from undercount import api
-from undercount.inputs import pullano, spf
+from undercount.backcalculation import flags
+from undercount.inputs import french_serology, pullano, spf
+from undercount.inputs.bundled import printed
+from undercount.inputs.france import STUDIED
+from undercount.inputs.population import read_population
 from undercount.inputs.series import read_counts
-from undercount.regional import contacts, weekly_rates
+from undercount.regional import contacts, power_law
 from undercount.regional.disease import AGE_EDGES, COVID
+from undercount.studies.sweep import stream
+from undercount.text import interval
+
+LOCKDOWN = "2020-03-17"
 
 
 def published_counts(role: str) -> pd.DataFrame:
@@ -15,25 +25,67 @@ def published_counts(role: str) -> pd.DataFrame:
     return counts.rows.pivot(index="start", columns="region", values="count").rename(columns=counts.names)
 
 
-def detection(admission_delay: float, test_delay: float, seed: int) -> api.Detection:
-    """For the paper's 12 regions, with its populations and its pre-epidemic contacts."""
-    people = pullano.population().set_axis(AGE_EDGES, axis=1).rename_axis(columns="age")
-    per_person = contacts.per_person(pullano.matrices("IDF")[0], people.sum().to_numpy())
+def detection(
+    admission_delay: float,
+    test_delay: float,
+    seed: int,
+    by_age: bool = False,
+    anchored: bool = False,
+    refit: bool = True,
+) -> api.Detection:
+    """For the paper's 12 regions, with its pre-epidemic contacts. The first wave began within these series.
+
+    `by_age` takes admissions and tests by ten-year band, and `anchored` adds the national serology.
+    """
+    per_person = contacts.per_person(pullano.matrices("IDF")[0], pullano.population().sum().to_numpy())
     return api.detection(
-        spf.path(spf.ADMISSIONS),
+        spf.path(spf.BY_AGE if by_age else spf.ADMISSIONS),
         spf.path(spf.TESTS),
-        people.stack().rename("population").reset_index(),
+        _people(),
+        serology=french_serology.rounds() if anchored else None,
         contacts=pd.DataFrame(per_person, AGE_EDGES, AGE_EDGES),
         cases_are="all",
+        changes=LOCKDOWN,
         admission_delay=admission_delay,
         test_delay=test_delay,
+        infected_before=0,
         seed=seed,
+        refit=refit,
     )
+
+
+@cache
+def _people() -> pd.DataFrame:
+    people = read_population(spf.path(spf.TESTS)).table.cells
+    return people[people.region.isin(STUDIED)]
+
+
+def beside_others(found: api.Detection) -> pd.DataFrame:
+    """The estimates of DREES and Hozé et al., each with ours of the same period and ages, in percent.
+
+    Ours is not capped, though its interval is. It is missing where it needs ages that the fit lacks.
+    """
+    others = printed("detection_estimates")
+    ours = {}
+    for name, row in others.iterrows():
+        if not row.from_age or len(found.by_age):
+            period = found.period(row.first_day, row.last_day, row.from_age)
+            ours[name] = interval(period.rename({"rate": "capped", "rate_raw": "rate"}), row.quantity, 100)
+    return others.join(pd.DataFrame(ours, ["ours", "ours_low", "ours_high"]).T)
+
+
+def exponents(rates: pd.DataFrame, periods: dict[str, tuple[str, str]], seed: int) -> pd.DataFrame:
+    """The power law's exponent over each period of weeks, fitted to logarithms."""
+    laws = {
+        name: power_law.bootstrap(points(rates, *weeks), "log", 500, stream(seed, name))
+        for name, weeks in periods.items()
+    }
+    return pd.DataFrame(laws).T.filter(like="exponent").rename_axis("weeks")
 
 
 def points(rates: pd.DataFrame, first_week: str, last_week: str) -> pd.DataFrame:
     """Points for the power law, with the incidence of symptomatic cases. Weeks over 100% stay, uncapped."""
-    weeks = rates[rates.week.between(first_week, last_week) & weekly_rates.supported(rates)]
+    weeks = rates[rates.week.between(first_week, last_week) & flags.supported(rates)]
     return weeks[["region", "week"]].assign(
         incidence=(1 - COVID.asymptomatic) * weeks.incidence, percent=100 * weeks.rate_raw
     )

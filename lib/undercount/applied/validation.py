@@ -4,25 +4,53 @@ import numpy as np
 import pandas as pd
 
 from undercount import api, synthetic
+from undercount.backcalculation import flags, severity, swabs
+from undercount.backcalculation.severity import Constant
 from undercount.studies.sweep import stream, sweep
+
+PEOPLE = pd.DataFrame({"population": [5e6]})
+
+
+def _beside(found: api.Detection, truth: pd.DataFrame) -> pd.DataFrame:
+    return found.rates[flags.supported(found.rates)].merge(truth, on="week")
+
+
+def _scores(weeks: pd.DataFrame) -> dict[str, float]:
+    return {
+        "median error of the rate": 100 * (weeks.rate_raw / weeks.truth - 1).abs().median(),
+        "rate covered": 100 * weeks.truth.between(weeks.rate_low, weeks.rate_high).mean(),
+        "cases covered": 100 * weeks.symptomatic.between(weeks.projected_low, weeks.projected_high).mean(),
+    }
 
 
 def _epidemic(number: int, seed: int, level: float) -> pd.DataFrame:
     admissions, cases, truth = synthetic.epidemic(stream(seed, "epidemic", number), level=level)
-    rates = api.detection(
-        admissions, cases, pd.DataFrame({"population": [5e6]}), admitted_share=synthetic.ADMITTED_SHARE
-    ).rates
-    return rates.merge(truth, on="week").query("flag == ''")
+    return _beside(
+        api.detection(admissions, cases, PEOPLE, admitted_share=synthetic.ADMITTED_SHARE, refit=False), truth
+    )
 
 
 def detection(epidemics: int, seed: int, level: float = 1500, workers: int = 1) -> dict[str, float]:
-    """Percentages over the unflagged weeks of two-wave epidemics, given the true share admitted."""
-    weeks = pd.concat(sweep(_epidemic, [(number, seed, level) for number in range(epidemics)], "", workers))
-    return {
-        "median error of the rate": 100 * (weeks.rate / weeks.truth - 1).abs().median(),
-        "rate covered": 100 * weeks.truth.between(weeks.rate_low, weeks.rate_high).mean(),
-        "cases covered": 100 * weeks.symptomatic.between(weeks.projected_low, weeks.projected_high).mean(),
-    }
+    """Percentages over the weeks of two-wave epidemics that have enough data, given the true share admitted."""
+    return _scores(pd.concat(sweep(_epidemic, [(number, seed, level) for number in range(epidemics)], "", workers)))
+
+
+def _falling(number: int, seed: int, surveyed: bool, doubt: bool) -> pd.DataFrame:
+    rng, stated = stream(seed, "falling", number), Constant(synthetic.ADMITTED_SHARE, severity.DOUBT)
+    share, days = (constant.value * np.exp(doubt * rng.normal(0, constant.doubt)) for constant in (stated, swabs.DAYS))
+    (admissions, cases, truth), surveys = synthetic.falling_severity(rng, PEOPLE.population[0], share, days)
+    given = surveys if surveyed else None
+    return _beside(
+        api.detection(admissions, cases, PEOPLE, prevalence=given, admitted_share=stated.range, refit=False), truth
+    )
+
+
+def falling_severity(epidemics: int, seed: int, surveyed: bool = True, doubt: bool = False) -> dict[str, float]:
+    """The same when the share admitted falls tenfold.
+
+    With `doubt`, the first share and the days of a positive swab are drawn from the ranges that the fit is told.
+    """
+    return _scores(pd.concat(_falling(number, seed, surveyed, doubt) for number in range(epidemics)))
 
 
 def serosurvey(surveys: int, seed: int, level: float, people: int = 3000) -> dict[str, float]:

@@ -1,15 +1,18 @@
 """Age bands as people write them: `20-64`, `[20,65)`, `(20,40]`, `65+`, `<5`, `6-11 months`."""
 
 import re
-from math import inf, nan
+from itertools import pairwise
+from math import inf, isnan, nan
 
 import pandas as pd
 
+from undercount.arrays import Array
 from undercount.inputs.table import Table
 
 _NAMED = {"children": "0 9", "adolescents": "10 19", "adults": "20 64", "seniors": "65+"}
 _DATE = re.compile(r"\b(jan|fe[bv]|mar|a[pv]r|ma[yi]|ju[nli]|aug|aou|sep|oct|nov|dec)")  # 10-19 becomes Oct-19 in Excel
 _AGE = re.compile(r"(\d+(?:\.\d+)?)(?=[^a-z]*(?:(?:to|a) [^a-z]*)?(mo)?)")
+MOST_BANDS = 21
 _JUST = 1e-6  # years
 
 
@@ -36,6 +39,29 @@ def lowest_in(table: Table, column: str) -> pd.Series:
     ages = table.keys(column).map(lowest).astype(float)
     table.refuse(ages.isna(), column, "is not an age band. Write bands as 0-19, 20-64 and 65+, stored as text.")
     return ages
+
+
+def starts(labels: set[str]) -> dict[str, int]:
+    """The lowest whole age of each label, or nothing if the labels are not bands of age that follow one another.
+
+    Bare numbers that are all low, or all end in 9, may be codes or upper ends. Many narrow bands become decades.
+    """
+    bands = {label: band(label) for label in labels}
+    if len(bands) < 2 or any(isnan(low) for low, _ in bands.values()):
+        return {}
+    ordered = sorted(bands.values())
+    if any(high > later + 1.001 for (_, high), (later, _) in pairwise(ordered)):
+        return {}
+    if all(map(str.isdigit, labels)) and (ordered[-1][0] < 40 or all(low % 10 == 9 for low, _ in ordered[:-1])):
+        return {}
+    width = 10 if len(bands) > MOST_BANDS else 1
+    found = {label: min(int(low + _JUST), 99) // width * width for label, (low, _) in bands.items()}
+    return found if len(set(found.values())) > 1 else {}
+
+
+def named(lows: Array) -> list[str]:
+    """Such as `0-19` and `20+`."""
+    return [*(f"{low}-{high - 1}" for low, high in pairwise(lows)), *(f"{low}+" for low in lows[-1:])]
 
 
 def into_bands(ages: pd.Series, labels: set[str]) -> pd.Series:

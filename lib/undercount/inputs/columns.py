@@ -11,6 +11,8 @@ _SYNONYMS = {
     "population": "population pop n_pop inhabitants habitants effectif count n size total",
     "admissions": "admissions admission new_admissions hospital_admissions hospitalisations hospitalizations admitted "
     "hosp_obs incid_hosp count n",
+    "deaths": "deaths new_deaths death died fatalities deces incid_dc count n",
+    "prevalence": "prevalence",
     "cases": "cases new_cases confirmed_cases confirmed detected symptomatic sympt positives positive cas count n",
     "date": f"date onset_date admission_date test_date {WEEK_STARTS} {WEEK_ENDS} day jour datum fecha",
     "week": "week iso_week year_week yearweek semaine",

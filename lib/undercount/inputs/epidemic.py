@@ -1,12 +1,13 @@
-"""A user's admissions, cases and population, matched region by region."""
+"""A user's counts, surveys and population, matched region by region."""
 
 from typing import NamedTuple
 
 import pandas as pd
 
 from undercount.errors import InputError
-from undercount.inputs import ages, spf, totals
+from undercount.inputs import ages, labels, spf, totals
 from undercount.inputs.population import Population
+from undercount.inputs.prevalence import Surveys
 from undercount.inputs.series import ALL, Counts
 from undercount.inputs.table import Table
 from undercount.text import listing
@@ -15,43 +16,69 @@ from undercount.text import listing
 class Place(NamedTuple):
     key: str
     name: str
-    admissions: pd.DataFrame
-    cases: pd.DataFrame
+    counts: dict[str, pd.DataFrame]  # for each role: `start`, `span` and `count`, then the count of each age band
     people: pd.Series  # by the lowest age of each band; one entry if the file has no ages
 
 
-def match(admissions: Counts, cases: Counts, population: Population) -> list[Place]:
-    french = admissions.from_spf or cases.from_spf
+def match(counts: dict[str, Counts], population: Population) -> list[Place]:
+    """The first of `counts` says which regions there are."""
+    french = any(each.from_spf for each in counts.values())
     if french:
-        admissions, cases = _french(admissions), _french(cases)
-    people = _people(population, set(admissions.names), french)
+        counts = {role: _french(each) for role, each in counts.items()}
+    role, *others = counts
+    people = _people(population, set(counts[role].names), french)
     if french:  # these files hold every region, so the others say which are wanted
-        wanted = set(people.region).intersection(admissions.names, cases.names)
-        admissions, cases = _only(admissions, wanted), _only(cases, wanted)
-    if len(admissions.names) == 1:  # a file that names no region is about the only one there is
-        (only,) = admissions.names
-        if list(cases.names) == [ALL] or (only == ALL and len(cases.names) == 1):
-            cases = cases._replace(rows=cases.rows.assign(region=only), names=admissions.names)
+        wanted = set(people.region).intersection(*(each.names for each in counts.values()))
+        counts = {role: _only(each, wanted) for role, each in counts.items()}
+    first = counts[role]
+    if len(first.names) == 1:  # a file that names no region is about the only one there is
+        (only,) = first.names
+        for other in others:
+            if list(counts[other].names) == [ALL] or (only == ALL and len(counts[other].names) == 1):
+                counts = counts | {
+                    other: counts[other]._replace(rows=counts[other].rows.assign(region=only), names=first.names)
+                }
         if only == ALL and people.region.nunique() > 1:
-            population.table.note("added up its regions, because the admissions name none.")
+            population.table.note(f"added up its regions, because the {role} name none.")
         if only == ALL or set(people.region) == {ALL}:
             people = people.assign(region=only)
-    _refuse_unmatched(admissions, cases.table, cases.names)
-    _refuse_unmatched(cases, admissions.table, admissions.names)
-    _refuse_unmatched(admissions, population.table, {key: key for key in people.region})
-    if unused := sorted(set(people.region) - set(admissions.names)):
+    for other in others:
+        _refuse_unmatched(first, counts[other].table, counts[other].names)
+        _refuse_unmatched(counts[other], first.table, first.names)
+    _refuse_unmatched(first, population.table, {key: key for key in people.region})
+    if unused := sorted(set(people.region) - set(first.names)):
         population.table.note(f"no counts for {listing(unused)}.")
-    split = [dict(list(rows.groupby("region"))) for rows in (admissions.rows, cases.rows, people)]
+    split = {role: _by_region(each) for role, each in counts.items()}
+    sizes = people.groupby(["region", "age"]).people.sum()
     return [
-        Place(
-            key,
-            name,
-            split[0].get(key, admissions.rows[:0]),
-            split[1].get(key, cases.rows[:0]),
-            split[2][key].groupby("age").people.sum(),
-        )
-        for key, name in admissions.names.items()
+        Place(key, name, {role: split[role][key] for role in counts}, sizes[key]) for key, name in first.names.items()
     ]
+
+
+def _by_region(counts: Counts) -> dict[str, pd.DataFrame]:
+    rows = counts.rows[["start", "span", "count"]].join(counts.by_age)
+    return dict.fromkeys(counts.names, rows[:0]) | dict(list(rows.groupby(counts.rows.region)))
+
+
+def placed(surveys: Surveys, places: list[Place]) -> Surveys:
+    """The same rows with `region` as the name of a place, or empty for all of them."""
+    table, keys = surveys.table, surveys.rows.region
+    names = {"": ""} | {place.key: place.name for place in places}
+    if set(names) - {""} <= set(spf.ALIASES.values()):
+        names |= {alias: names[short] for alias, short in spf.ALIASES.items() if short in names} | {"france": ""}
+    if list(names) == ["", ALL] and keys.nunique() == 1:
+        if keys.iloc[0]:
+            table.note(
+                f"took {labels.shown(table.cells[table.find('region')].iloc[0])!r} for the region of the counts."
+            )
+        names[keys.iloc[0]] = ""
+    table.refuse(
+        ~keys.isin(names),
+        table.find("region"),
+        f"is not a region of the counts, which have {listing((place.name for place in places), 8)}. "
+        "Use the same names, or leave the cell empty for a survey of all of them.",
+    )
+    return surveys._replace(rows=surveys.rows.assign(region=keys.map(names)))
 
 
 def _french(counts: Counts) -> Counts:

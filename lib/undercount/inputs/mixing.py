@@ -9,7 +9,7 @@ from undercount.arrays import Array
 from undercount.errors import InputError
 from undercount.inputs import labels, numbers, totals
 from undercount.inputs.ages import lowest, lowest_in
-from undercount.inputs.table import UNNAMED, Source, read
+from undercount.inputs.table import UNNAMED, Source, Table, read
 
 
 class Mixing(NamedTuple):
@@ -17,6 +17,19 @@ class Mixing(NamedTuple):
     contacts: Array  # a day, of one person in the row's band with the column's
     pyramid: Array | None  # the population that the contacts were estimated for, if known
     notes: list[str]
+
+
+def given(contacts: Source | None, name: str | None, population: Table) -> Mixing | None:
+    """From a table, or from the name of a country, or neither."""
+    if contacts is None:
+        return country(name) if name else None
+    found = read_contacts(contacts)
+    if len(found.ages) > 1 and not population.find("age"):
+        raise InputError(
+            f"{population.name}: the header has no column age, which --contacts needs. Add one, or leave out "
+            "--contacts."
+        )
+    return found
 
 
 def read_contacts(source: Source) -> Mixing:

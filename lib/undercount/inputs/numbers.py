@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from dataclasses import replace
 from math import isfinite, nan
 
 import pandas as pd
@@ -57,8 +58,15 @@ def _decimal_mark(table: Table, columns: list[str], counts: bool) -> str:
     return "." if mark == "," else ","
 
 
-def read(table: Table, columns: list[str], counts: bool = True) -> pd.DataFrame:
-    """Numbers that are not negative, and NaN for an empty cell. In `counts` of people, 1,234 is over a thousand."""
+def read(table: Table, columns: list[str], counts: bool = True, percent: bool = False) -> pd.DataFrame:
+    """Numbers that are not negative, and NaN for an empty cell. In `counts` of people, 1,234 is over a thousand.
+
+    With `percent`, 5% is read as 0.05.
+    """
+    if percent:
+        signed = pd.DataFrame({column: table.each(column, _text).str.endswith("%") for column in columns})
+        bare = {column: table.each(column, lambda c: c.rstrip("% ") if isinstance(c, str) else c) for column in columns}
+        return read(replace(table, cells=table.cells.assign(**bare)), columns, counts) / (1 + 99 * signed)
     decimal = _decimal_mark(table, columns, counts)
     values = pd.DataFrame(
         {column: table.each(column, lambda cell: _parse(cell, decimal)) for column in columns}, dtype=float

@@ -1,11 +1,12 @@
-"""A user's admissions or cases: daily or weekly counts by region, checked for the usual slips."""
+"""A user's admissions, deaths or cases: daily or weekly counts by region, checked for the usual slips."""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from undercount.inputs import calendar, labels, numbers, spf, totals
+from undercount.errors import InputError
+from undercount.inputs import ages, calendar, labels, numbers, spf, totals
 from undercount.inputs.columns import WEEK_ENDS, WEEK_STARTS
 from undercount.inputs.table import Source, Table, read
 
@@ -17,11 +18,14 @@ class Counts(NamedTuple):
     rows: pd.DataFrame  # region (its key), start, span in days, count, row; observed counts only
     names: dict[str, str]  # each region's spelling
     from_spf: bool
+    by_age: pd.DataFrame  # the same rows, with a column for each band's lowest age; no column without usable ages
 
 
 def read_counts(source: Source, role: str, date_order: str | None, check_cumulative: bool) -> Counts:
     table = read(source, role, (role,))
     from_spf = spf.adapt(table, role)
+    if role == "admissions" and not table.find(role) and (table.cells.columns.str.contains("death")).any():
+        raise InputError(f"{table.name}: the header has deaths, but no admissions. Give this file as --deaths.")
     value, when, region = table.require(role), table.require("date", "week"), table.find("region")
     parts = [column for column in (table.find("age"), table.find("sex"), "dep" * from_spf) if column in table.cells]
     totals.drop_labelled(table, [when, region, *parts, table.cells.columns[0]])
@@ -38,12 +42,23 @@ def read_counts(source: Source, role: str, date_order: str | None, check_cumulat
     rows = pd.DataFrame({"region": table.keys(region) if region else ALL, "start": days, "count": counts[days.index]})
     keys = rows[["region", "start"]].assign(**{f"part_{part}": table.keys(part) for part in parts})
     table.refuse_repeats(keys, f"{'week' if by_week else 'date'}{' and region' * bool(region)}")
+    by_age = _by_age(table, rows)
     rows = _sum_parts(table, rows, keys, parts)
+    by_age = by_age.reindex(pd.MultiIndex.from_frame(rows[["region", "start"]])).fillna(0).set_axis(rows.index)
     weekly = when == table.find("week") or when.startswith("week_")
     rows = _with_spans(table, rows, when, weekly)
     if check_cumulative:
         _refuse_cumulative(table, rows, value)
-    return Counts(table, rows, names, from_spf)
+    return Counts(table, rows, names, from_spf, by_age)
+
+
+def _by_age(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+    keys = table.keys(column) if (column := table.find("age")) else pd.Series("", rows.index)
+    lowest = keys.map(ages.starts(set(keys.unique()) - labels.MISSING))
+    if column and lowest.isna().all():
+        table.note(f"the labels of {table.headers[column]} are not bands of age such as 0-19, so ages are not used.")
+    by_age = rows.groupby(["region", "start", lowest])["count"].sum().unstack()
+    return by_age.set_axis(by_age.columns.astype(int), axis=1)
 
 
 def _sum_parts(table: Table, rows: pd.DataFrame, keys: pd.DataFrame, parts: list[str]) -> pd.DataFrame:
@@ -56,8 +71,8 @@ def _sum_parts(table: Table, rows: pd.DataFrame, keys: pd.DataFrame, parts: list
     )
     wanted = keys[needed].drop(columns="start").drop_duplicates().region.value_counts()
     whole = summed.found == summed.region.map(wanted)
-    if parts:
-        table.note(f"added up over {' and '.join(table.headers[part] for part in parts)}.")
+    if added := [table.headers[part] for part in parts if part != table.find("age")]:
+        table.note(f"added up over {' and '.join(added)}.")
     if not whole.all():
         table.note(
             f"{(~whole).sum()} dates have an empty cell or lack a part, first in row "

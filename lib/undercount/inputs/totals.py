@@ -16,10 +16,14 @@ _CERTAIN = re.compile(
 _POSSIBLE = re.compile(r".*\b(total|all|overall|combined|both|persons|people|ensemble|tous|toutes|somme)\b.*|t|0+\+?|")
 
 
+def is_total(key: str) -> bool:
+    return bool(_CERTAIN.fullmatch(key.rstrip(" :")))
+
+
 def labelled(table: Table, column: str) -> pd.Series:
     """A label such as `all` is an ordinary one if the column has no other."""
     keys = table.keys(column)
-    total = keys.isin([key for key in keys.unique() if _CERTAIN.fullmatch(key.rstrip(" :"))])
+    total = keys.isin(list(filter(is_total, keys.unique())))
     return total & (~total & (keys != "")).any()
 
 

@@ -12,8 +12,8 @@ from IPython.display import HTML, Image, Markdown, display
 from matplotlib.figure import Figure
 
 from undercount import claims
-from undercount.inputs.bundled import NOTEBOOKS, printed_claims
-from undercount.notebooks import catalogue, parameters
+from undercount.inputs.bundled import printed_claims
+from undercount.notebooks import parameters
 from undercount.output import write_csv
 from undercount.plots.style import alternative_text, png
 from undercount.site.render import table_html
@@ -40,9 +40,9 @@ class Page:
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
         """Check the parameters in `namespace`, the notebook's globals, and convert them in place."""
-        shipped = next(NOTEBOOKS.glob(f"*_{name}.ipynb"), None)
-        declared = catalogue.read(shipped).parameters if shipped else {}
-        _refuse_unknown(namespace.get("In", []))
+        cells = namespace.get("In", [])
+        declared = next(filter(None, map(parameters.declared, reversed(cells))), {})
+        _refuse_unknown(cells)
         namespace.update({key: p.convert(namespace[key]) for key, p in declared.items() if key in namespace})
         folders = ("out", "fit", "results")
         self.changed = [k for k, p in declared.items() if namespace.get(k) != p.default and k not in folders]

@@ -1,5 +1,7 @@
 """Figures for the power law. Points have `incidence` and `percent`."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -75,25 +77,16 @@ def shuffled(draws: pd.DataFrame, spearman: float, exponent: float) -> Figure:
 
 
 @styled
-def seasons(spring: pd.DataFrame, autumn: pd.DataFrame, published: Law) -> Figure:
+def seasons(spring: pd.DataFrame, autumn: pd.DataFrame, published: Law, where: str = "autumn") -> Figure:
     ratio = (autumn.percent / published(autumn.incidence)).median()
     figure, (axes,) = canvas(
-        f"In autumn, detection was {ratio:.0f} times what the spring law predicts",
-        "Detection rate against incidence in spring and in autumn, with the printed law extended.",
+        f"In {where}, detection was {ratio:.2g} times what the French spring law predicts",
+        f"Detection rate against incidence in the French spring and in {where}, with the printed law extended.",
         height=4.8,
     )
-    axes.plot(
-        spring.incidence, spring.percent, "o", color=GREY, ms=4, alpha=0.7, label="spring: share of symptomatic cases"
-    )
-    axes.plot(
-        autumn.incidence,
-        autumn.percent,
-        "^",
-        color=OURS,
-        ms=4,
-        alpha=0.7,
-        label="autumn: share of all infections, not capped",
-    )
+    style: Any = {"ms": 4, "alpha": 0.7}
+    axes.plot(spring.incidence, spring.percent, "o", color=GREY, label="spring: share of symptomatic cases", **style)
+    axes.plot(autumn.incidence, autumn.percent, "^", color=OURS, label=f"{where}: share of all infections", **style)
     _draw(axes, published, spring.incidence.min(), autumn.incidence.max(), "printed law", PAPER, "--")
-    _frame(axes, "Detection rate (%)")
+    _frame(axes, "Detection rate (%), not capped")
     return figure

@@ -97,12 +97,13 @@ def dots(
     scale: float = 1,
     label: str = "",
     across: bool = False,
+    size: float = 5,
 ) -> None:
     """Points with their intervals, upright or `across`. Printed values are squares, so colour is not the only cue."""
     value, low, high = (scale * table[f"{column}{end}"].to_numpy(float) for end in ("", "_low", "_high"))
-    (axes.hlines if across else axes.vlines)(at, low, high, color=colour, lw=1.4)
+    (axes.hlines if across else axes.vlines)(at, low, high, color=colour, lw=0.28 * size)
     points = (value, at) if across else (at, value)
-    axes.plot(*points, "s" if colour == PAPER else "o", color=colour, ms=5, label=label)
+    axes.plot(*points, "s" if colour == PAPER else "o", color=colour, ms=size, label=label)
 
 
 def rows(axes: Axes, labels: Any) -> Any:

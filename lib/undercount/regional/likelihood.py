@@ -3,21 +3,23 @@
 Unlike those of scipy.stats, these log-probabilities take fractional counts, such as medians of imputations.
 """
 
-from math import inf, isinf
+from math import inf
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import gammaln, xlogy
 
-from undercount.arrays import Array
+from undercount.arrays import Array, Value
 
 TINY = 1e-9  # stands in for an expected count of zero
 
 
-def deviance(observed: Array, mean: Array, size: float = inf) -> Array:
+def deviance(observed: Array, mean: Array, size: Value = inf) -> Array:
     """Twice the log-likelihood lost at each point: negative binomial, or Poisson if `size` is infinite."""
     mean = np.maximum(mean, TINY)
-    rest = observed - mean if isinf(size) else (observed + size) * np.log1p((observed - mean) / (mean + size))
+    rest = observed - mean
+    if np.isfinite(size).all():
+        rest = (observed + size) * np.log1p(rest / (mean + size))
     return np.maximum(2 * (xlogy(observed, observed / mean) - rest), 0)
 
 

@@ -21,7 +21,8 @@ class Law(NamedTuple):
         return self.prefactor * np.power(incidence, self.exponent)
 
     def incidence_at(self, percent: float) -> float:
-        return (percent / self.prefactor) ** (1 / self.exponent)
+        """A law that is nearly flat gets there at no incidence that could occur."""
+        return float(np.exp(np.clip(np.log(percent / self.prefactor) / self.exponent, -100, 100)))
 
 
 def fit(incidence: Array, percent: Array, scale: str = "linear") -> Law:

@@ -1,9 +1,14 @@
 """The files that `serosurvey` and `detection` leave for their user."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
+from matplotlib.figure import Figure
 
+from undercount.backcalculation import flags
+from undercount.backcalculation.weekly import SHARES
 from undercount.output import staged, write_csv
 from undercount.plots import own
 from undercount.plots.style import alternative_text, png
@@ -11,6 +16,12 @@ from undercount.site.render import fill
 from undercount.text import estimates, number
 
 PANELS = 12  # regions in one figure
+FILES = {
+    "rates": "detection_rates.csv",
+    "by_age": "detection_rates_by_age.csv",
+    "surveys": "surveys.csv",
+    "sensitivity": "sensitivity.csv",
+}
 
 
 def survey_summary(prevalence: pd.DataFrame) -> pd.DataFrame:
@@ -24,21 +35,22 @@ def survey_summary(prevalence: pd.DataFrame) -> pd.DataFrame:
 
 
 def epidemic_summary(rates: pd.DataFrame) -> pd.DataFrame:
-    """Each region over the weeks without a flag."""
-    trusted = rates[rates.flag == ""].assign(text=lambda weeks: estimates(weeks, "rate", 100)).groupby("region")
-    summary = pd.DataFrame(
-        {
-            "weeks": rates.groupby("region", sort=False).size(),
-        }
-    ).assign(
-        flagged=(rates.flag != "").groupby(rates.region).sum(),
-        **{
-            "median rate %": (100 * trusted.rate.median()).map(number),
-            "last week without a flag": trusted.week.last(),
-            "its rate %": trusted.text.last(),
-        },
+    """Each region, or each region and age. Weeks over 100% count in full; only those that lack data are left out."""
+    keys = [column for column in ("region", "age") if column in rates]
+    rates = rates.assign(text=estimates(rates, "rate", 100), detected=rates.rate_raw * rates.projected)
+    every, supported, unflagged = (
+        weeks.groupby(keys, sort=False) for weeks in (rates, rates[flags.supported(rates)], rates[rates.flag == ""])
     )
-    return summary.fillna("").reset_index()
+    columns = {
+        "weeks": every.size(),
+        "flagged": every.flag.agg(lambda flag: (flag != "").sum()),
+        "over 100%": every.rate_raw.agg(lambda rate: (rate > 1).sum()),
+        "median rate %": (100 * supported.rate_raw.median()).map(number),
+        "overall rate %": (100 * supported.detected.sum() / supported.projected.sum()).map(number),
+        "last week without a flag": unflagged.week.last(),
+        "its rate %": unflagged.text.last(),
+    }
+    return pd.DataFrame(columns, every.size().index).fillna("").reset_index()
 
 
 def sensitivity_summary(sensitivity: pd.DataFrame) -> pd.DataFrame:
@@ -60,33 +72,52 @@ def save_survey(
         (stage / "notes.txt").write_text("".join(f"{note}\n" for note in notes), encoding="utf-8")
 
 
+def _epidemic_figures(tables: dict[str, pd.DataFrame], counted: str, synthetic: bool) -> Iterator[tuple[str, Figure]]:
+    """Each figure with its name. One with many panels is split into pages."""
+    rates, by_age = tables["rates"], tables["by_age"]
+    drawings: list[tuple[str, pd.DataFrame, Callable[..., Figure]]] = [
+        ("rates", rates, partial(own.rates, counted=counted)),
+        ("infections", rates, own.infections),
+        ("surveys", tables["surveys"], own.surveys),
+        ("fit", tables["admissions"], own.fit),
+        ("fit_deaths", tables["deaths"], partial(own.fit, role="deaths")),
+        *((share, rates.dropna(subset=share), partial(own.share, column=share)) for share in SHARES.values()),
+    ]
+    if len(by_age) and by_age.region.nunique() == 1:
+        drawings.append(("rates_by_age", by_age.assign(region=by_age.age), partial(own.rates, counted=counted)))
+    for name, table, draw in drawings:
+        if len(table):
+            panels = own.survey_groups(table) if name == "surveys" else table.region
+            for page, rows in table.groupby(pd.factorize(panels)[0] // PANELS):
+                yield f"{name}_{page + 1}.png" if page else f"{name}.png", draw(rows, synthetic)
+
+
 def save_epidemic(
-    rates: pd.DataFrame,
-    admissions: pd.DataFrame,
-    sensitivity: pd.DataFrame,
+    tables: dict[str, pd.DataFrame],
     notes: list[str],
+    counted: str,
     out: Path,
     inputs: tuple[Path, ...],
     synthetic: bool,
 ) -> None:
-    regions, figures = rates.region.unique(), {}
+    rates, figures = tables["rates"], {}
+    files = {file: tables[name] for name, file in FILES.items() if len(tables[name]) or name == "sensitivity"}
     with staged(out, keep=inputs) as stage:
-        write_csv(rates, stage / "detection_rates.csv")
-        write_csv(sensitivity, stage / "sensitivity.csv")
-        for name, draw, table in (("rates", own.rates, rates), ("fit", own.fit, admissions)):
-            for page, first in enumerate(range(0, len(regions), PANELS), 1):
-                figure = draw(table[table.region.isin(regions[first : first + PANELS])], synthetic)
-                file = f"{name}.png" if page == 1 else f"{name}_{page}.png"
-                (stage / file).write_bytes(png(figure))
-                figures[file] = alternative_text(figure)
-        flags = rates.flag.str.split("; ").explode().value_counts().drop("", errors="ignore")
+        for file, table in files.items():
+            write_csv(table, stage / file)
+        for file, figure in _epidemic_figures(tables, counted, synthetic):
+            (stage / file).write_bytes(png(figure))
+            figures[file] = alternative_text(figure)
         report = fill(
             "report",
-            title="Detection rates" + " (synthetic data)" * synthetic,
+            title="Detection rates (synthetic data)" if synthetic else "Detection rates",
+            counted=counted,
             summary=epidemic_summary(rates),
+            by_age=epidemic_summary(tables["by_age"]) if len(tables["by_age"]) else None,
+            files=list(files),
             figures=figures,
-            sensitivity=sensitivity_summary(sensitivity),
-            flags=flags.to_dict(),
+            sensitivity=sensitivity_summary(tables["sensitivity"]),
+            flags=rates.flag.str.split("; ").explode().value_counts().drop("", errors="ignore").to_dict(),
             notes=notes,
         )
         (stage / "report.html").write_text(report, encoding="utf-8")

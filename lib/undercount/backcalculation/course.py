@@ -1,0 +1,55 @@
+"""What follows an infection, and after how long. Each delay is an array of probabilities by whole days."""
+
+from math import inf, log
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from undercount.arrays import Array
+from undercount.regional.disease import COVID
+
+DEATH_SPREAD = 0.44  # standard deviation of the log of the days from onset to death, as in the R package cfr
+_DAYS = np.arange(600)  # far beyond the longest delay allowed
+
+
+class Course(NamedTuple):
+    """Means in days. The defaults are those of COVID-19."""
+
+    asymptomatic: float = COVID.asymptomatic  # share of infections
+    incubation: float = round(COVID.latent_days + COVID.prodromal_days, 9)  # from infection to onset
+    admission_delay: float = COVID.admission_days  # from onset
+    death_delay: float = 14.5  # from onset
+    test_delay: float = 0.0  # from onset to the date that a case carries
+    antibody_delay: float = 14.0  # from infection
+    antibody_half_life: float = inf
+
+    def after_onset(self, role: str) -> Array:
+        """The delay from onset to the date of `admissions`, `deaths` or `cases`."""
+        if role == "admissions":
+            return _stage(self.admission_delay)
+        if role == "deaths":
+            median = log(self.death_delay) - DEATH_SPREAD**2 / 2
+            return np.diff(stats.lognorm.cdf(_DAYS + 0.5, DEATH_SPREAD, scale=np.exp(median)), prepend=0)
+        return stats.nbinom.pmf(_DAYS, 1, 1 / (1 + self.test_delay))
+
+    def after_infection(self, role: str) -> Array:
+        """The same from infection, cut where under 0.1% remains. Incubation has the regional model's two stages."""
+        latent = self.incubation * COVID.latent_days / (COVID.latent_days + COVID.prodromal_days)
+        whole = np.convolve(np.convolve(_stage(latent), _stage(self.incubation - latent)), self.after_onset(role))
+        kept = whole[: days_until(whole, 0.999) + 1]
+        return kept / kept.sum()
+
+
+def _stage(mean: float) -> Array:
+    """A stage that is left with probability 1/mean each day. One under a day long is passed today or tomorrow."""
+    return stats.geom.pmf(_DAYS, 1 / mean) if mean > 1 else stats.bernoulli.pmf(_DAYS, mean)
+
+
+def days_until(delay: Array, share: float) -> int:
+    """The day by which this share has arrived."""
+    return int(np.argmax(delay.cumsum() >= share))
+
+
+def mean_days(delay: Array) -> float:
+    return float(delay @ np.arange(len(delay)))

@@ -1,0 +1,121 @@
+"""What a user must be told about a result: first what sets its level, then whose constants it uses."""
+
+import pandas as pd
+
+from undercount.backcalculation import flags, severity, swabs
+from undercount.backcalculation.course import Course
+from undercount.backcalculation.model import Assumptions
+from undercount.backcalculation.severity import Constant
+from undercount.backcalculation.weekly import SHARES
+from undercount.studies.own_epidemic.fitting import HELD_OUT, UNMET
+from undercount.text import listing, span
+
+_VERBS = {"admissions": "are admitted", "deaths": "die"}
+_WHO = {"admissions": "admitted", "deaths": "dying"}
+_OPTIONS = {role: f"--{column.replace('_', '-')}" for role, column in SHARES.items()}
+
+
+def level(assumed: Assumptions, surveys: pd.DataFrame) -> str:
+    used = surveys[surveys.flag != HELD_OUT]
+    known = [role for role, share in assumed.shares.items() if share and not share.doubt]
+    if used.empty:
+        return (
+            f"The level is assumed, not measured: with no survey, every rate is proportional to the share of cases "
+            f"{' or '.join(_WHO[role] for role in assumed.shares)}. Give --serology or --prevalence to measure it."
+        )
+    if known:
+        return (
+            f"The level is assumed, not measured: one value of {_OPTIONS[known[0]]} is taken as known, so the surveys "
+            "cannot move it. Give a range such as 0.05-0.11, or leave the option out."
+        )
+    return (
+        f"The level is measured by {len(used)} survey row{'s' if len(used) > 1 else ''} of "
+        f"{span(used.date, '%Y-%m-%d')}. Away from the surveys it is less sure."
+    )
+
+
+def covid_values(assumed: Assumptions, kinds: set[str]) -> list[str]:
+    """`kinds` are those of the surveys given."""
+    course, covid = assumed.course, Course()
+    same = {name for name in Course._fields if getattr(course, name) == getattr(covid, name)}
+    values = [
+        f"the share {_WHO[role]} by age ({_OPTIONS[role]})" for role, share in assumed.shares.items() if not share
+    ]
+    cancels = not (assumed.all_infections or kinds or values)  # a given share and a rate are both of symptomatic cases
+    described = {
+        "asymptomatic": f"{course.asymptomatic:.0%} asymptomatic{', for infections only' if cancels else ''} "
+        "(--asymptomatic-share)",
+        "incubation": f"{course.incubation:g} days from infection to onset (--incubation-delay)",
+    }
+    if "admissions" in assumed.shares:
+        described["admission_delay"] = f"{course.admission_delay:g} days from onset to admission (--admission-delay)"
+    if "deaths" in assumed.shares:
+        described["death_delay"] = f"{course.death_delay:g} days from onset to death (--death-delay)"
+    if "serology" in kinds:
+        described["antibody_delay"] = f"{course.antibody_delay:g} days until antibodies appear (--antibody-delay)"
+    values += [text for name, text in described.items() if name in same]
+    if "prevalence" in kinds and assumed.swab_days == swabs.DAYS:
+        values.append(f"{swabs.DAYS.value:.1f} days of a positive swab (--swab-days)")
+    return [f"COVID-19's values are used for {listing(values)}. For another disease, set them."] if values else []
+
+
+def warnings(assumed: Assumptions, tables: dict[str, pd.DataFrame]) -> list[str]:
+    """Where the results contradict the assumptions."""
+    rates, surveys, notes = tables["rates"], tables["surveys"], []
+    doubted = rates[rates.flag.str.contains(flags.SEVERITY)].groupby("region", sort=False).week.first()
+    if len(doubted):
+        notes.append(
+            f"More cases were detected than projected for {flags.RUN} weeks or more, so the severity is wrong. "
+            "Every week "
+            f"is flagged from {listing((f'{week} in {name!r}' for name, week in doubted.items()), 6)}. "
+            "Add a survey of those weeks, or check --cases-are."
+        )
+    if len(unmet := surveys[surveys.flag == UNMET]):
+        named = (
+            f"{row.survey} of {row.date:%Y-%m-%d}, region {row.region!r}, ages {row.age} "
+            f"({row.prevalence:.2%} measured, {row.fitted:.2%} fitted)"
+            for row in unmet.itertuples()
+        )
+        notes.append(f"The fit cannot meet the {listing(named, 4)}. Check these surveys; surveys.csv marks each one.")
+    for role in assumed.shares:
+        seen = tables[role].dropna(subset="observed").groupby("region", sort=False)[["observed", "fitted"]].sum()
+        if len(off := seen.index[(seen.fitted - seen.observed).abs() > 0.2 * seen.observed + 3 * seen.observed**0.5]):
+            notes.append(
+                f"The fit misses the total of the {role} by over 20% in {listing(off)}. Check the shares given."
+            )
+    if len(everyone := rates.region[rates.infected >= 1].unique()):
+        notes.append(
+            f"More infections than people are projected in {listing(everyone)}. Check the population and the severity."
+        )
+    return notes
+
+
+def constants(assumed: Assumptions, rates: pd.DataFrame, kinds: set[str]) -> list[str]:
+    course, notes = assumed.course, []
+    for role, share in assumed.shares.items():
+        shares = span(rates[SHARES[role]].dropna(), ".1%" if role == "admissions" else ".2%")
+        notes.append(
+            f"{shares} of symptomatic cases {_VERBS[role]}, {_basis(share, role in assumed.drifting(bool(kinds)))}."
+        )
+    delays = [f"{role} by {getattr(course, f'{role[:-1]}_delay'):g} days" for role in assumed.shares]
+    notes.append(
+        f"On average, onset precedes {listing([*delays, f'the date of a case by {course.test_delay:g} days'])}."
+    )
+    if "serology" in kinds and course.antibody_half_life < float("inf"):
+        notes.append(f"Half of those with antibodies lose them in {course.antibody_half_life:g} days.")
+    elif "serology" in kinds:
+        notes.append(
+            "Antibodies are taken to last, and to come from infection only. If they wane, give --antibody-half-life."
+        )
+    everyone = f"all infections, {course.asymptomatic:.0%} of which are asymptomatic"
+    return [*notes, f"Rates are shares of {everyone if assumed.all_infections else 'symptomatic cases'}."]
+
+
+def _basis(share: Constant | None, drifts: bool) -> str:
+    if share and not share.doubt:
+        return "as given, and taken as known"
+    if share:
+        stated = "the range given, {:.2%} to {:.2%}".format(*share.range)
+    else:
+        stated = f"the published severity by age, to within a factor of {Constant(1, severity.DOUBT).range[1]:.0f}"
+    return f"as fitted from a start at {stated}" if drifts else f"from {stated}"

@@ -1,0 +1,61 @@
+"""The options of `detection`, checked."""
+
+import re
+from collections.abc import Sequence
+from numbers import Real
+
+from undercount.backcalculation.course import Course
+from undercount.backcalculation.severity import Constant
+from undercount.errors import InputError
+
+Ranged = float | str | Sequence[float] | None  # one value is known; two are a 95% range
+_LIMITS = {
+    "asymptomatic": ("asymptomatic-share", 0, 0.99),
+    "incubation": ("incubation-delay", 0.5, 30),
+    "admission_delay": ("admission-delay", 1, 21),
+    "death_delay": ("death-delay", 1, 60),
+    "test_delay": ("test-delay", 0, 21),
+    "antibody_delay": ("antibody-delay", 1, 60),
+    "antibody_half_life": ("antibody-half-life", 7, float("inf")),
+}
+
+
+def check_choice(option: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"--{option} cannot be {value!r}: give {' or '.join(choices)}.")
+
+
+def check_range(option: str, value: object, low: float, high: float) -> None:
+    if not (isinstance(value, Real) and low <= float(value) <= high):
+        span = f"of {low} or more" if high == float("inf") else f"from {low} to {high}"
+        raise InputError(f"--{option} cannot be {value!r}: give a number {span}.")
+
+
+def checked(course: Course) -> Course:
+    for name, value in course._asdict().items():
+        option, low, high = _LIMITS[name]
+        check_range(option, value, low, high)
+    return course
+
+
+def constant(option: str, given: Ranged, low: float, high: float) -> Constant | None:
+    """From 0.08, `8%`, `0.05-0.11`, `5-11%` or a pair."""
+    if given is None:
+        return None
+    try:
+        ends = _ends(given) if isinstance(given, str) else [float(given)] if isinstance(given, Real) else list(given)  # type: ignore[arg-type]
+        if len(ends) == 1 and low <= ends[0] <= high:
+            return Constant(ends[0])
+        if len(ends) == 2 and low <= ends[0] <= ends[1] <= high and ends[0] > 0:
+            return Constant.between(*ends)
+    except (ValueError, TypeError):
+        pass
+    raise InputError(
+        f"--{option} cannot be {given!r}: give a number from {low:g} to {high:g}, "
+        f"or a 95% range above 0 such as {high / 20:g}-{high / 10:g}."
+    )
+
+
+def _ends(text: str) -> list[float]:
+    parts = re.split(r"(?<=[\d% ])(?:-|–|to)", text.replace(",", "."))
+    return [float(part.strip("% ")) / (100 if "%" in text else 1) for part in parts]
