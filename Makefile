@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all test lab bench reference lock
+.PHONY: all test lab bench bench-nuts reference lock
 
 all: $(READY)
 	@$(BIN)/undercount data || echo "Carrying on without the downloads."
@@ -20,6 +20,10 @@ lab: $(READY)
 bench: $(READY)
 	$(BIN)/pip install --quiet -c requirements.lock -r benchmarks/requirements.txt
 	$(BIN)/python benchmarks/run.py
+
+bench-nuts: $(READY)
+	$(BIN)/pip install --quiet -c requirements.lock -r benchmarks/requirements-nuts.txt
+	$(BIN)/python benchmarks/nuts.py
 
 reference: $(READY)
 	$(BIN)/python tools/reference.py

@@ -12,11 +12,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import rival
-from joblib import parallel_config
 
 import undercount
 from undercount import synthetic
-from undercount.inputs import downloads
+from undercount.inputs import downloads, england
 from undercount.inputs.bundled import printed
 from undercount.notebooks import sliders
 from undercount.plots.robustness import region as region_figure
@@ -57,6 +56,13 @@ def command(*arguments: object) -> float:
     with tempfile.TemporaryDirectory() as out:
         line = [sys.executable, "-m", "undercount", *map(str, arguments), "--out", out]
         return seconds(lambda: subprocess.run(line, check=True, capture_output=True), 1)
+
+
+def on_files(name: str, tables: dict[str, pd.DataFrame], *options: str) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        for role, table in tables.items():
+            table.to_csv(Path(folder, f"{role}.csv"), index=False)
+        return command(name, *(f"--{role}={folder}/{role}.csv" for role in tables), *options)
 
 
 def sir() -> Iterator[Row]:
@@ -155,24 +161,26 @@ def detection() -> Iterator[Row]:
         ]
         return [*series, pd.DataFrame({"region": list(made), "population": 1e7})]
 
-    with tempfile.TemporaryDirectory() as folder:
-        options = []
-        for name, table in zip(("admissions", "cases", "population"), tables(1, 365), strict=True):
-            table.to_csv(path := Path(folder, f"synthetic_{name}.csv"), index=False)
-            options += [f"--{name}", path]
-        year = command("detection", *options)
+    year = on_files("detection", dict(zip(("admissions", "cases", "population"), tables(1, 365), strict=True)))
     yield "`detection`, one region-year, whole command", f"{year:.1f} s", "about 5 s", year <= 6.25
 
-    def cost(regions: int, days: int) -> np.ndarray:
-        inputs = tables(regions, days)
-        with parallel_config(backend="sequential"):
-            return np.array(
-                [seconds(lambda: undercount.detection(*inputs), 2), megabytes(lambda: undercount.detection(*inputs))]
-            )
+    def cost(regions: int, days: int, bands: int = 0) -> np.ndarray:
+        """With a national swab survey each fortnight, which ties the regions into one fit."""
+        admissions, cases, people = tables(regions, days)
+        swabs = pd.DataFrame({"date": cases.date.unique()[7::14], "tested": 50_000, "positive": 75})
+        if bands:
+            ages = pd.DataFrame({"age": [f"{low}-{low + 80 // bands - 1}" for low in range(0, 80, 80 // bands)]})
+            admissions, cases = (table.merge(ages, how="cross") for table in (admissions, cases))
+
+        def work() -> None:
+            undercount.detection(admissions, cases, people, prevalence=swabs, refit=False)
+
+        return np.array([seconds(work, 1), megabytes(work)])
 
     for what, usual, large in (
         ("1,820 days against 182", (1, 182), (1, 1820)),
         ("30 regions against 3", (3, 182), (30, 182)),
+        ("20 age bands against 2", (3, 182, 2), (3, 182, 20)),
     ):
         slower, larger = cost(*large) / cost(*usual)
         yield (
@@ -183,14 +191,26 @@ def detection() -> Iterator[Row]:
         )
 
 
+def english_regions() -> Iterator[Row]:
+    tables = {
+        "admissions": england.admissions(),
+        "cases": england.community_cases(),
+        "population": england.population(),
+        "prevalence": pd.concat([england.swabs("REACT"), england.swabs("ONS")]),
+    }
+    taken = on_files("detection", tables, "--cases-are", "all")
+    yield "`detection`, England with both surveys, whole command", f"{taken:.0f} s", "about 20 s", taken <= 25
+
+
 def main() -> None:
-    absent = downloads.missing("pullano2020")
+    absent = downloads.missing("pullano2020", "england")
     print("| What | Measured | Target | Met |\n|---|---|---|---|")
-    for benchmark in (sir, detection) if absent else (sir, regional, interaction, detection):
+    every = (sir, detection) if absent else (sir, regional, interaction, detection, english_regions)
+    for benchmark in [each for each in every if each.__name__ in sys.argv] or every:
         for what, measured, target, met in benchmark():
             print(f"| {what} | {measured} | {target} | {'yes' if met else 'NO'} |", flush=True)
     if absent:
-        print(f"The regional model was not measured. {absent}")
+        print(f"The regional model and England were not measured. {absent}")
 
 
 if __name__ == "__main__":
