@@ -20,17 +20,19 @@ from undercount.notebooks import catalogue
 
 LIB = ROOT / "lib/undercount"
 EQUATIONS = {"sir", "regional", "serology", "surveillance", "backcalculation"}
-BASE = {"arrays", "errors", "text"}
+BASE = {"arrays", "errors", "text", "places"}
 MAY_IMPORT = {
-    **dict.fromkeys([*BASE, "inputs", "claims", "output", "synthetic"], BASE),
+    **dict.fromkeys([*BASE, "claims", "output", "synthetic"], BASE),
+    "inputs": BASE | {"claims"},
     **dict.fromkeys([*EQUATIONS, "plots"], BASE | EQUATIONS),
-    "studies": BASE | EQUATIONS | {"inputs"},
+    "studies": BASE | EQUATIONS | {"inputs", "synthetic"},
     "site": BASE | EQUATIONS | {"claims", "output", "plots"},
     "api": BASE | EQUATIONS | {"inputs", "studies", "site"},
+    "models": BASE | EQUATIONS | {"inputs", "studies", "plots", "site"},
     "applied": BASE | EQUATIONS | {"inputs", "studies", "api", "synthetic"},
-    "notebooks": BASE | {"inputs", "claims", "output", "plots", "site"},
+    "notebooks": BASE | EQUATIONS | {"inputs", "claims", "output", "plots", "site", "models", "applied"},
     "cli": BASE | {"inputs", "claims", "api", "site", "notebooks"},
-    "__init__": {"errors", "api"},
+    "__init__": {"errors", "api", "models"},
     "__main__": {"cli"},
 }
 PURE = {

@@ -10,13 +10,14 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 
+import undercount
 from undercount import claims, synthetic
 from undercount.inputs import downloads
 from undercount.inputs.bundled import REFERENCE, example, printed_claims
 from undercount.notebooks import catalogue
 from undercount.notebooks.kernels import Kernels
 from undercount.output import write_csv
-from undercount.studies.spring import Results
+from undercount.studies import estimators, spring
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
@@ -38,12 +39,21 @@ def store(notebook: catalogue.Notebook, scratch: Path) -> None:
     print(f"stored {notebook.path.name}", flush=True)
 
 
+def store_authors() -> None:
+    """The authors' estimator, and the steps from it to ours, with the defaults of `regional_fit`."""
+    results, folder = undercount.regional_fit(estimator="authors", workers=0).results, spring.STORED["authors"]
+    folder.mkdir(exist_ok=True)
+    for name, table in vars(results).items():
+        write_csv(table, folder / f"{name}.csv")
+    write_csv(estimators.departures(results, 500, 2020, 0).reset_index(), folder / "departures.csv")
+
+
 def main(names: tuple[str, ...]) -> None:
     if problem := downloads.missing(""):
         sys.exit(problem)
     for name, table in synthetic.examples().items():
         write_csv(table, example(name))
-    notebooks = catalogue.select(names)
+    notebooks = catalogue.select(tuple(name for name in names if name != "authors"))
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
         scratch = Path(folder)
 
@@ -51,17 +61,19 @@ def main(names: tuple[str, ...]) -> None:
             chosen = [n for n in notebooks if {"fit", "results"} & set(n.parameters) == reading]
             list(pool.map(store, chosen, [scratch] * len(chosen)))
 
+        if "authors" in names or not names:
+            store_authors()
         store_those(set())
-        for path in (scratch / "regional_fit" / f"{field.name}.csv" for field in fields(Results)):
+        for path in (scratch / "regional_fit" / f"{field.name}.csv" for field in fields(spring.Results)):
             if path.exists():
-                shutil.copyfile(path, REFERENCE / "regional_fit" / path.name)
+                shutil.copyfile(path, spring.STORED["ours"] / path.name)
         store_those({"fit"})
-        for path in scratch.glob("detection_rates/national.png"):  # the README's figure
-            shutil.copyfile(path, REFERENCE / path.name)
         tables = [pd.read_csv(path) for path in (*REFERENCE.glob("claims.csv"), *scratch.glob("*/claims.csv"))]
         results = {row["id"]: row for table in tables for row in table.to_dict("records")}
         write_csv(claims.ledger(printed_claims(), results, {}), REFERENCE / "claims.csv")
         store_those({"results"})
+        for path in scratch.glob("overview/findings.png"):  # the README's figure
+            shutil.copyfile(path, REFERENCE / path.name)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from undercount.backcalculation import swabs
 from undercount.backcalculation.course import Course
 from undercount.backcalculation.model import Assumptions
 from undercount.backcalculation.severity import Constant
-from undercount.errors import InputError
+from undercount.errors import InputError, check_choice, check_range
 from undercount.inputs import calendar, epidemic, mixing
 from undercount.inputs.population import read_population
 from undercount.inputs.prevalence import read_surveys
@@ -191,9 +191,9 @@ def detection(
         raise InputError("Give --cases and --population, with --admissions, --deaths or both.")
     if contacts is not None and country:
         raise InputError("--contacts and --country both say who meets whom. Give one of the two.")
-    options.check_choice("cases-are", cases_are, ("symptomatic", "all"))
-    options.check_choice("date-order", date_order or calendar.ORDERS[0], calendar.ORDERS)
-    options.check_range("seed", seed, 0, 2**32)
+    check_choice("--cases-are", cases_are, ("symptomatic", "all"))
+    check_choice("--date-order", date_order or calendar.ORDERS[0], calendar.ORDERS)
+    check_range("--seed", seed, 0, 2**32)
     sources = _given(admissions=admissions, deaths=deaths, cases=cases)
     shares = {
         "admissions": options.constant("admitted-share", admitted_share, 0.0001, 1),

@@ -1,24 +1,38 @@
 """The one rule that gives a printed number its verdict."""
 
 from decimal import Decimal
-from math import isnan, nan
+from math import hypot, isnan, nan
 from typing import Any
 
 import pandas as pd
 
 VERDICTS = {
     "reproduced": "Our value falls inside the paper's interval, or the paper's value inside ours if it prints none. "
-    "With no interval on either side, they match to the last printed digit.",
+    "With no interval on either side, they match to the last printed digit. "
+    "In a check against a survey, the gap lies within the two uncertainties combined.",
     "differs": "We computed it and it fails that test. The note gives the cause.",
     "calibrated": "We chose a parameter to match it, or a printed result went into it, so a match shows nothing.",
     "quoted": "The data behind it are not public, so we can only repeat it.",
     "not run": "It needs a download that is absent, or its notebook did not run.",
 }
+KINDS = {
+    "fit": "It comes from the same 12 regional fits, so these claims stand or fall together.",
+    "data": "We computed it from published data, apart from those fits.",
+    "calibration": "It comes from the model of Dimeglio et al., which we calibrated.",
+    "our check": "We set the model beside a survey. The paper prints no such number.",
+    "read back": "We read it from the authors' own files, which tests little more than our reading.",
+    "arithmetic": "It follows from other printed numbers.",
+    "cited": "We could not compute it.",
+}
 NUMBERS = ["published", "published_low", "published_high", "ours", "ours_low", "ours_high"]
-COLUMNS = ["id", "source", "claim", *NUMBERS, "verdict", "note", "notebook"]
+COLUMNS = ["id", "source", "claim", *NUMBERS, "verdict", "note", "notebook", "kind", "relative_error"]
 
 
 def agrees(printed: pd.Series, ours: float, low: float = nan, high: float = nan) -> bool:
+    if printed.get("kind") == "our check":
+        theirs, their_low, their_high = (float(printed[column]) for column in NUMBERS[:3])
+        reaches = (high - ours, theirs - their_low) if ours < theirs else (ours - low, their_high - theirs)
+        return abs(ours - theirs) <= hypot(*reaches)
     if printed.published_low:
         return float(printed.published_low) <= ours <= float(printed.published_high)
     if not isnan(low):
@@ -43,7 +57,20 @@ def ledger(printed: pd.DataFrame, results: dict[str, dict[str, Any]], excuses: d
         excuse = excuses.get(claim.notebook, "This run did not compute it.")
         verdict, note = ("quoted", claim.quoted_because) if claim.quoted_because else ("not run", excuse)
         rows.append(results.get(str(name)) or _row(claim) | {"verdict": verdict, "note": note})
-    return pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(NUMBERS, float))
+    return classified(pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(NUMBERS, float)), printed)
+
+
+def classified(claims: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
+    """With `kind` and `relative_error`. A printed 0 has no relative error, and neither has a printed bound."""
+    is_value = (claims.published != 0) & (claims.published != claims.published_high)
+    error = (claims.ours / claims.published - 1).where(is_value).round(6) + 0.0
+    return claims.assign(kind=claims.id.map(printed.kind), relative_error=error)
+
+
+def findings(claims: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
+    """The claims that the papers rest on, by id, each with a short name in `finding`."""
+    claims = claims.set_index("id") if "id" in claims else claims
+    return printed.loc[printed.finding != "", ["finding"]].join(claims, how="inner")
 
 
 def _row(printed: pd.Series) -> dict[str, Any]:

@@ -1,5 +1,8 @@
 """The errors that are shown to a user as one message, without a traceback."""
 
+from math import inf
+from numbers import Real
+
 
 class InputError(ValueError):
     """A file, option or parameter cannot be used. The message names the place and the remedy."""
@@ -7,3 +10,14 @@ class InputError(ValueError):
 
 class FitError(RuntimeError):
     """The data are well formed, but cannot support a fit."""
+
+
+def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} cannot be {value!r}: give {' or '.join(choices)}.")
+
+
+def check_range(name: str, value: object, low: float, high: float) -> None:
+    if not (isinstance(value, Real) and low <= float(value) <= high):
+        span = f"of {low} or more" if high == inf else f"from {low} to {high}"
+        raise InputError(f"{name} cannot be {value!r}: give a number {span}.")

@@ -1,32 +1,38 @@
 """Numbers and lists as a reader wants to see them."""
 
+import re
 from collections.abc import Iterable
 from math import isnan, nan
 
 import pandas as pd
 
 
-def number(value: float) -> str:
-    """Three significant digits, or the whole number from 100 up. Empty for NaN."""
+def number(value: float, digits: int = 0) -> str:
+    """That many significant digits. By default three, or the whole number from 100 up. Empty for NaN."""
     if isnan(value):
         return ""
-    return (f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0.0:.3g}").replace("-", "−").replace("inf", "∞")
+    if digits:
+        value = float(f"{value:.{digits}g}")
+    text = f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0.0:.3g}"
+    return text.replace("-", "−").replace("inf", "∞")
 
 
-def estimate(value: float, low: float = nan, high: float = nan) -> str:
+def estimate(value: float, low: float = nan, high: float = nan, digits: int = 0) -> str:
     """For example `14 (12 to 16)`."""
-    return number(value) if isnan(low) else f"{number(value)} ({number(low)} to {number(high)})".strip()
+    value_text, low_text, high_text = (number(each, digits) for each in (value, low, high))
+    return value_text if isnan(low) else f"{value_text} ({low_text} to {high_text})".strip()
 
 
-def estimates(table: pd.DataFrame, column: str, scale: float = 1) -> pd.Series:
+def estimates(table: pd.DataFrame, column: str, scale: float = 1, digits: int = 0) -> pd.Series:
     """`estimate` for a column that has `_low` and `_high` beside it."""
-    values = scale * table[[column, f"{column}_low", f"{column}_high"]]
-    return pd.Series([estimate(*row) for row in values.to_numpy(float)], index=table.index, dtype=str)
+    values = scale * table[[column, f"{column}_low", f"{column}_high"]].to_numpy(float)
+    return pd.Series([estimate(value, low, high, digits) for value, low, high in values], index=table.index, dtype=str)
 
 
 def span(values: pd.Series, style: str) -> str:
     """For example `1.9 to 3.5`, or one number if both ends read the same."""
-    return " to ".join(dict.fromkeys(format(value, style) for value in (values.min(), values.max())))
+    ends = dict.fromkeys(format(value, style) for value in (values.min(), values.max()))
+    return " to ".join(re.sub("^-", "−", end) for end in ends)
 
 
 def factor(ratios: pd.Series) -> pd.Series:
@@ -48,5 +54,9 @@ def listing(items: Iterable[object], most: int = 12) -> str:
 
 
 def readable_claims(claims: pd.DataFrame) -> pd.DataFrame:
-    columns = {"published": estimates(claims, "published"), "ours": estimates(claims, "ours")}
-    return claims.assign(**columns).fillna({"note": ""})[["claim", "published", "ours", "verdict", "note"]]
+    """What comes from stochastic runs gets two digits, since a third would change with the seed."""
+    ours = estimates(claims, "ours").mask(claims.kind.isin(["fit", "our check"]), estimates(claims, "ours", digits=2))
+    off = (100 * claims.relative_error).round().map(lambda error: f"{number(error + 0.0)}%", na_action="ignore")
+    columns = {"published": estimates(claims, "published"), "ours": ours, "off by": off.astype(object)}
+    shown = ["claim", "published", "ours", "off by", "verdict", "kind", "note"]
+    return claims.assign(**columns).fillna({"note": "", "off by": ""})[shown]

@@ -8,9 +8,9 @@ from undercount import api
 from undercount.backcalculation import flags
 from undercount.inputs import french_serology, pullano, spf
 from undercount.inputs.bundled import printed
-from undercount.inputs.france import STUDIED
 from undercount.inputs.population import read_population
 from undercount.inputs.series import read_counts
+from undercount.places import STUDIED
 from undercount.regional import contacts, power_law
 from undercount.regional.disease import AGE_EDGES, COVID
 from undercount.studies.sweep import stream

@@ -11,12 +11,11 @@ from scipy import sparse
 from undercount.arrays import Array
 from undercount.backcalculation import severity, walks
 from undercount.backcalculation.series import Series
-from undercount.backcalculation.severity import YEARS, Constant, within
+from undercount.backcalculation.severity import DRIFT, YEARS, Constant, within
 from undercount.backcalculation.terms import Logs, Spread, Unknown
 
 # What we assume where the data are silent. A walk's value is the standard deviation of a week's step in a logarithm.
-DRIFT = within(3) / np.sqrt(52)  # a share may change by a factor of 3 in a year
-OWN_DRIFT = within(1.5) / np.sqrt(52)  # and by 1.5 more in one region or age band
+OWN_DRIFT = within(1.5) / np.sqrt(52)  # a factor of 1.5 a year, beyond DRIFT, in one region or age band
 DOUBT_BY_REGION = within(1.5)
 AGE_MIX, AGE_MIX_DRIFT = within(2), 0.1  # how far a band's part in the infections is from that expected
 BEND = 0.01  # the daily change in the growth rate

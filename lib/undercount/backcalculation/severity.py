@@ -20,6 +20,7 @@ def within(factor: float) -> float:
 # of 1.6 either way. We take 2, because the curves are used for other countries too.
 DOUBT = within(2)
 DOUBT_BY_AGE = within(1.5)  # our assumption: of one band, beyond that of all ages together
+DRIFT = within(3) / sqrt(52)  # our assumption: the weekly step of a share that may change threefold in a year
 
 
 class Constant(NamedTuple):

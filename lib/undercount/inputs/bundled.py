@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from undercount import claims
 from undercount.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -32,7 +33,7 @@ def claims_table(folder: str) -> pd.DataFrame:
     path = Path(folder or REFERENCE) / "claims.csv"
     if not path.is_file():
         raise InputError(f"Parameter results: {path} is missing. Give the folder of a run.")
-    return pd.read_csv(path).set_index("id")
+    return claims.classified(pd.read_csv(path), printed_claims()).set_index("id")
 
 
 def _table1_claims() -> pd.DataFrame:
@@ -55,6 +56,7 @@ def _table1_claims() -> pd.DataFrame:
             "published_low": row.get(f"{column}_low"),
             "published_high": row.get(f"{column}_high"),
             "notebook": notebook,
+            "kind": "read back" if notebook == "surveillance" else "fit",
         }
         for _, row in pd.read_csv(DATA / "pullano_table1.csv", dtype=str).iterrows()
         for column, (words, notebook) in columns.items()

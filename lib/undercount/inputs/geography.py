@@ -7,7 +7,7 @@ import pandas as pd
 
 from undercount.arrays import Array
 from undercount.inputs import downloads
-from undercount.inputs.france import BY_CODE, STUDIED
+from undercount.places import BY_CODE, STUDIED
 
 _OUTLINES = "geo/regions-version-simplifiee.geojson"
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from undercount.arrays import Array
 from undercount.inputs.downloads import local
-from undercount.inputs.france import BY_CODE, PLACES, STUDIED
+from undercount.places import BY_CODE, PLACES, STUDIED
 
 _MODEL, _SURVEILLANCE = "pullano2020/transmission_model/input", "pullano2020/data_surveillance"
 
@@ -46,8 +46,9 @@ def matrices(region: str) -> tuple[Array, Array, Array]:
     return stack[0], stack[1], stack[2:]
 
 
+@cache
 def authors_fit() -> pd.DataFrame:
-    """The authors' step 1, to compare with."""
+    """The authors' step 1. Only their own estimator starts from it."""
     sheet = pd.read_excel(local(f"{_MODEL}/params.xlsx")).rename(columns={"alpha_LD": "alpha_lockdown"})
     return sheet.set_index(_named(sheet.pop("region"))).loc[list(STUDIED)]
 

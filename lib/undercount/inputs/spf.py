@@ -4,8 +4,8 @@ import pandas as pd
 
 from undercount.errors import InputError
 from undercount.inputs import calendar, corrections, downloads, labels, numbers
-from undercount.inputs.france import BY_CODE, BY_DEPARTEMENT, PLACES
 from undercount.inputs.table import Table
+from undercount.places import BY_CODE, BY_DEPARTEMENT, PLACES
 
 ADMISSIONS = "spf/donnees-hospitalieres-nouveaux-covid19-2021-03-03-17h03.csv"
 BY_AGE = "spf/donnees-hospitalieres-classe-age-covid19-2021-03-03-17h03.csv"

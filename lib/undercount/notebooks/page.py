@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from IPython.display import HTML, Image, Markdown, display
+from IPython.display import HTML, Markdown, display
 from matplotlib.figure import Figure
 
 from undercount import claims
 from undercount.inputs.bundled import printed_claims
 from undercount.notebooks import parameters
 from undercount.output import write_csv
-from undercount.plots.style import alternative_text, png
-from undercount.site.render import table_html
+from undercount.plots.style import alternative_text, png, shown
+from undercount.site.tables import table_html
 from undercount.text import readable_claims
 
 
@@ -61,7 +61,8 @@ class Page:
     def figure(self, figure: Figure, name: str) -> None:
         """Show and save a figure. The first one stands beside the answer on the site."""
         image, alt = png(figure), alternative_text(figure)
-        display(Image(image, alt=alt))
+        data, metadata = shown(figure, image)
+        display(data, metadata=metadata, raw=True)
         self._summary = {"figure": f"{name}.png", "alt": alt} | self._summary
         if self.out:
             (self.out / f"{name}.png").write_bytes(image)
@@ -97,9 +98,12 @@ class Page:
         ledger = claims.ledger(self.claims[self.claims.notebook == self.name], self._results, {})
         if len(ledger):
             long = ledger.id.str.startswith("table1_") & (ledger.verdict == "reproduced")
-            show(readable_claims(ledger[~long]))
+            show(readable_claims(ledger[~long]).drop(columns="kind"))
             if long.any():
-                say(f"Another {long.sum()} cells of Table 1 are reproduced; `claims.csv` lists them.")
+                say(
+                    f"Another {long.sum()} cells of Table 1 pass the rule; `claims.csv` lists them. They are not "
+                    "independent tests."
+                )
             self.save(ledger, "claims")
         if self.out:
             (self.out / "summary.json").write_text(json.dumps(self._summary, indent=1), encoding="utf-8")

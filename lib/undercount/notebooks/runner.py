@@ -22,6 +22,7 @@ from undercount.notebooks.kernels import Kernels, NotebookError
 from undercount.notebooks.record import Record
 from undercount.output import staged, write_csv
 from undercount.site import render
+from undercount.text import listing
 
 FIT = "regional_fit"  # its folder goes to every notebook with a parameter `fit`
 
@@ -32,6 +33,9 @@ def assign(notebooks: list[Notebook], given: dict[str, str]) -> dict[str, dict[s
     for name in given:
         if name not in known:
             raise parameters.unknown(name, known)
+    for name in given:
+        if len(having := [n.name for n in notebooks if name in n.options]) < len(notebooks):
+            print(f"Parameter {name} is set in {listing(having)} only. The other notebooks do not have it.")
     return {n.name: {k: n.options[k].convert(v) for k, v in given.items() if k in n.options} for n in notebooks}
 
 

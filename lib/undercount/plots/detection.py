@@ -1,5 +1,7 @@
 """Figures for the detection rates: Table 1 and Figure 3 of Pullano et al."""
 
+from collections.abc import Sequence
+
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
@@ -9,7 +11,25 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from undercount.arrays import Array
-from undercount.plots.style import DATA, GREY, OURS, PALE, PAPER, band, canvas, dots, key, log_axis, rows, styled, write
+from undercount.places import named
+from undercount.plots.style import (
+    DATA,
+    GREEN,
+    GREY,
+    OURS,
+    PALE,
+    PAPER,
+    SHADE,
+    band,
+    canvas,
+    dots,
+    key,
+    log_axis,
+    rows,
+    styled,
+    write,
+)
+from undercount.text import span
 
 # Column and row of each region in a schematic map, for when the outlines have not been downloaded.
 _TILES = {
@@ -50,7 +70,7 @@ def national(rates: pd.DataFrame, printed: pd.Series) -> Figure:
         "Projected and detected cases in France by week, and the detection rate of France and of each region.",
         2,
     )
-    band(left, weeks, france, "projected", label="ours, median and 95% of the runs")
+    band(left, weeks, france, "projected", label="median and 95% of the runs")
     left.plot(weeks, france.rate_raw * france.projected, "o-", color=DATA, ms=4)
     dots(left, [20, 26], _printed_weeks(printed, "projected"), "projected", PAPER, label="printed, with its interval")
     write(left, 22, france.projected.iloc[2], "projected", OURS, dx=8, dy=8)
@@ -72,31 +92,40 @@ def national(rates: pd.DataFrame, printed: pd.Series) -> Figure:
 
 
 @styled
-def table1(ours: pd.DataFrame, printed: pd.DataFrame) -> Figure:
+def table1(
+    ours: pd.DataFrame, printed: pd.DataFrame, label: str = "ours", other: tuple[str, pd.DataFrame] | None = None
+) -> Figure:
     columns, regions = ("projected_w20", "projected_w26"), printed.index.drop("France")
     inside = sum(ours[c].between(printed[f"{c}_low"], printed[f"{c}_high"])[regions].sum() for c in columns)
     figure, panels = canvas(
-        f"{inside} of our {2 * len(regions)} regional projections lie inside the printed intervals",
+        f"{inside} of {2 * len(regions)} regional projections lie inside the printed intervals, which are wide",
         "Projected cases by region in weeks 20 and 26, ours beside the printed ones.",
         2,
-        height=5,
+        height=5.8,
         sharey=True,
     )
     at = rows(panels[0], printed.index)
     for axes, column in zip(panels, columns, strict=True):
-        dots(axes, at - 0.17, ours, column, label="ours", across=True)
-        dots(axes, at + 0.17, printed, column, PAPER, label="printed", across=True)
-        log_axis(axes, "x", (1, 3))
+        dots(axes, at - 0.25, ours, column, label=label, across=True, size=4)
+        if other:
+            dots(axes, at, other[1], column, GREEN, label=other[0], across=True, size=4)
+        dots(axes, at + 0.25, printed, column, PAPER, label="printed", across=True, size=4)
+        log_axis(axes, "x")
         axes.set_xlabel(f"Symptomatic cases in week {column[-2:]}")
     key(figure, panels[0])
     return figure
 
 
 @styled
-def regional_map(week: pd.DataFrame, outlines: dict[str, list[Array]]) -> Figure:
+def regional_map(
+    week: pd.DataFrame, outlines: dict[str, list[Array]], on_floor: Sequence[str] = (), label: str = "our fit"
+) -> Figure:
+    """The regions `on_floor` are hatched and get no colour, because their rate is no finding."""
     regions = week.drop("France")
+    free = regions.rate.drop(list(on_floor))
     figure, (axes,) = canvas(
-        f"In the last week of June, detection ran from {regions.rate.min():.0%} to {regions.rate.max():.0%} by region",
+        f"In week 26, {label} gives detection rates of "
+        f"{span(free, '.0%')}{', where it rests on no floor' if on_floor else ''}",
         "A map of the 12 regions shaded by detection rate.",
         height=5.6,
     )
@@ -104,11 +133,14 @@ def regional_map(week: pd.DataFrame, outlines: dict[str, list[Array]]) -> Figure
     square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
     for name, rate in (100 * regions.rate).items():
         rings = outlines.get(name) or [square + _TILES[name]]
+        held = name in on_floor
+        colour = SHADE if held else scale.to_rgba(rate)
         for ring in rings:
-            axes.fill(*ring.T, facecolor=scale.to_rgba(rate), edgecolor="white")
+            axes.fill(*ring.T, facecolor=colour, edgecolor="white", hatch="///" if held else None)
         x, y = _centroid(max(rings, key=len))
-        halo = withStroke(linewidth=3, foreground=scale.to_rgba(rate))  # a label may overhang the coast
-        write(axes, x, y, f"{name}\n{rate:.0f}%", "white" if rate > 55 else DATA, dx=0, dy=-2, path_effects=[halo])
+        halo = withStroke(linewidth=3, foreground=colour)  # a label may overhang the coast
+        words = f"{name}\n† floor" if held else f"{name}\n{rate:.0f}%"
+        write(axes, x, y, words, "white" if rate > 55 and not held else DATA, dx=0, dy=-2, path_effects=[halo])
     axes.set_aspect(1.45 if outlines else 1)
     axes.set_title(
         "Outlines: IGN and INSEE, simplified by Grégoire David"
@@ -123,17 +155,18 @@ def regional_map(week: pd.DataFrame, outlines: dict[str, list[Array]]) -> Figure
 
 
 @styled
-def ranking(week: pd.DataFrame, printed: pd.DataFrame) -> Figure:
+def ranking(week: pd.DataFrame, printed: pd.DataFrame, on_floor: Sequence[str] = (), label: str = "ours") -> Figure:
     regions = week.drop("France").sort_values("rate_raw", ascending=False)
+    above = regions.index[regions.rate > 0.5]
     figure, (left, right) = canvas(
-        f"{(regions.rate > 0.5).sum()} regions detected more than half of their cases in week 26",
+        f"{len(above)} regions are above 50% in week 26, and {above.isin(on_floor).sum()} of those rest on a floor (†)",
         "Regions ranked by detection rate, with their incidence beside it.",
         2,
         height=4.6,
         sharey=True,
     )
-    at = rows(left, regions.index)
-    dots(left, at - 0.17, regions, "rate", scale=100, label="ours", across=True)
+    at = rows(left, [f"{named(name)} †" if name in on_floor else name for name in regions.index])
+    dots(left, at - 0.17, regions, "rate", scale=100, label=label, across=True)
     dots(left, at + 0.17, printed.loc[regions.index], "rate_w26", PAPER, label="printed", across=True)
     dots(right, at, regions, "incidence", across=True)
     left.axvline(100 * week.rate["France"], color=GREY, ls=":", label="France")

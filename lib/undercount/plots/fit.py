@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import DateFormatter, MonthLocator
 from matplotlib.figure import Figure
 
+from undercount.places import named
 from undercount.plots.style import (
     DATA,
     GREEN,
@@ -28,7 +29,7 @@ from undercount.plots.style import (
 def _grid(title: str, shows: str, names: list[str], unit: str, row_height: float = 1.75) -> tuple[Figure, list[Axes]]:
     figure, panels = canvas(title, shows, len(names), 4, height=1.2 + row_height * ceil(len(names) / 4))
     for axes, name in zip(panels, names, strict=True):
-        axes.set_title(name)
+        axes.set_title(named(name), fontsize=9)
     figure.supylabel(unit)
     return figure, panels
 
@@ -78,7 +79,7 @@ def cases(rates: pd.DataFrame, detected: pd.Series) -> Figure:
     """`detected` is indexed by region and week number."""
     regions = dict(list(rates[rates.region != "France"].groupby("region", sort=False)))
     figure, panels = _grid(
-        "Projected cases fall towards the number that testing found",
+        "Projected cases beside the number that testing found",
         "Weekly projected and detected symptomatic cases, one panel per region.",
         list(regions),
         "Symptomatic cases a week",
@@ -128,7 +129,7 @@ def parameters(ours: pd.DataFrame, authors: pd.DataFrame) -> Figure:
 @styled
 def ridge(profiles: dict[str, pd.DataFrame]) -> Figure:
     figure, (left, right) = canvas(
-        "An earlier start trades against slower spread, and the late cases barely move",
+        "An earlier start trades against slower spread",
         "Along each region's profile interval: the best β, and the cases in the last week of lockdown.",
         2,
         height=3.8,

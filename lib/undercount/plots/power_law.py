@@ -7,8 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from undercount.plots.style import GREEN, GREY, OURS, PALE, PAPER, canvas, log_axis, styled, write
+from undercount.plots.style import GREEN, GREY, OURS, PALE, PAPER, canvas, dots, log_axis, rows, styled, write
 from undercount.regional.power_law import Law
+from undercount.text import number
 
 
 def _draw(axes: Axes, law: Law, low: float, high: float, name: str, colour: str, style: str) -> None:
@@ -18,20 +19,21 @@ def _draw(axes: Axes, law: Law, low: float, high: float, name: str, colour: str,
         law(incidence),
         style,
         color=colour,
-        label=f"{name}: {law.prefactor:.0f} · i^{law.exponent:.2f}".replace("-", "−"),
+        label=rf"{name}: ${number(law.prefactor, 2).replace(',', '')} \cdot i^{{{law.exponent:.2f}}}$",
     )
 
 
 def _frame(axes: Axes, label: str) -> None:
     log_axis(axes, "xy", (1, 2, 5))
-    axes.set(xlabel="Incidence i (symptomatic cases a week per 100,000)", ylabel=label)
-    axes.legend(loc="lower left")
+    axes.set(xlabel="Incidence i (cases a week per 100,000)", ylabel=label)
+    for text in axes.legend(loc="lower left").get_texts():
+        text.set_parse_math(True)
 
 
 @styled
 def laws(points: pd.DataFrame, linear: Law, log: Law, published: Law, which: str) -> Figure:
     figure, (axes,) = canvas(
-        f"In {which}, detection falls as incidence to the power {linear.exponent:.2f}".replace("-0", "−0"),
+        f"In {which}, detection goes as incidence to the power {number(linear.exponent, 2)}",
         "Detection rate against incidence on logarithmic axes, with the fitted and the printed power laws.",
         height=4.6,
     )
@@ -47,9 +49,8 @@ def laws(points: pd.DataFrame, linear: Law, log: Law, published: Law, which: str
 @styled
 def shuffled(draws: pd.DataFrame, spearman: float, exponent: float) -> Figure:
     figure, panels = canvas(
-        f"Shuffled counts still give a correlation of {draws.spearman.median():.2f}, but a much steeper law".replace(
-            "-", "−"
-        ),
+        f"Shuffled counts give a correlation of {number(draws.spearman.median(), 2)}, and an exponent of "
+        f"{number(draws.exponent.median(), 1)}",
         "Histograms of the correlation and exponent after shuffling, with the observed values marked.",
         2,
         height=3.3,
@@ -77,6 +78,24 @@ def shuffled(draws: pd.DataFrame, spearman: float, exponent: float) -> Figure:
 
 
 @styled
+def effects(table: pd.DataFrame) -> Figure:
+    """`table` has the exponent for each set of effects."""
+    within = f", and {number(table.exponent['week'], 2)} within weeks" if "week" in table.index else ""
+    figure, (axes,) = canvas(
+        f"The exponent is {number(table.exponent['none'], 2)} over all points{within}",
+        "The exponent on the log scale with week and region effects, each with its 95% interval.",
+        height=3,
+    )
+    words = {"none": "all points", "week": "regions, within a week", "region": "weeks, within a region"}
+    dots(axes, rows(axes, [words.get(name, "within both") for name in table.index]), table, "exponent", across=True)
+    for exponent, meaning in ((0, "a fixed share"), (-1, "a fixed number")):
+        axes.axvline(exponent, color=PALE, ls=":")
+        write(axes, exponent, -0.4, meaning, GREY, dx=-4 if exponent == 0 else 4)
+    axes.set_xlabel("Exponent, fitted to the logarithm")
+    return figure
+
+
+@styled
 def seasons(spring: pd.DataFrame, autumn: pd.DataFrame, published: Law, where: str = "autumn") -> Figure:
     ratio = (autumn.percent / published(autumn.incidence)).median()
     figure, (axes,) = canvas(
@@ -89,4 +108,5 @@ def seasons(spring: pd.DataFrame, autumn: pd.DataFrame, published: Law, where: s
     axes.plot(autumn.incidence, autumn.percent, "^", color=OURS, label=f"{where}: share of all infections", **style)
     _draw(axes, published, spring.incidence.min(), autumn.incidence.max(), "printed law", PAPER, "--")
     _frame(axes, "Detection rate (%), not capped")
+    axes.set_xlabel("Incidence i (symptomatic cases a week per 100,000)")
     return figure

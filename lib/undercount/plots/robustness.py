@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from undercount.places import named
 from undercount.plots.style import DATA, GREEN, GREY, OURS, PAPER, canvas, dots, key, rows, styled, write
 
 
@@ -12,7 +13,8 @@ def ranking(effects: pd.DataFrame, published_missed: float, published_exponent: 
     main, others = effects[effects.kind == "main"].iloc[0], effects[effects.kind.isin(["paper", "ours"])]
     others = others.loc[(others.missed - main.missed).abs().sort_values(ascending=False).index]
     figure, panels = canvas(
-        f"Under every assumption tried, {others.missed.min():.0f}% to {others.missed.max():.0f}% of cases were missed",
+        f"Changing one assumption at a time, {others.missed.min():.0f}% to {others.missed.max():.0f}% of cases "
+        "were missed",
         "Assumptions ranked by their effect on the share missed, with their effect on the exponent.",
         2,
         height=5.2,
@@ -27,7 +29,7 @@ def ranking(effects: pd.DataFrame, published_missed: float, published_exponent: 
         strict=True,
     ):
         for kind, colour, hatch, words in (
-            ("paper", GREEN, "////", "named by the paper"),
+            ("paper", GREEN, "////", "a subject that the paper names, with our values"),
             ("ours", OURS, "", "added here"),
         ):
             chosen = (others.kind == kind).to_numpy()
@@ -45,7 +47,7 @@ def ranking(effects: pd.DataFrame, published_missed: float, published_exponent: 
         axes.axvline(main[column], color=DATA, lw=1, label="our main fit")
         axes.axvline(published, color=PAPER, ls="--", lw=1, label="printed")
         axes.set_xlabel(label)
-    key(figure, panels[0])
+    key(figure, panels[0], 2)
     return figure
 
 
@@ -63,7 +65,7 @@ def intervals(table: pd.DataFrame) -> Figure:
     at = rows(panels[0], table.region.unique())
     for axes, week in zip(panels, ("2020-W20", "2020-W26"), strict=True):
         for method, offset, colour, label in (
-            ("ours", -0.17, OURS, "overdispersion and parameters"),
+            ("ours", -0.17, OURS, "ours: the errors that a fit could make"),
             ("paper", 0.17, PAPER, "the paper's kind: range of the runs"),
         ):
             dots(
@@ -85,7 +87,7 @@ def intervals(table: pd.DataFrame) -> Figure:
 def region(main: pd.DataFrame, other: pd.DataFrame) -> Figure:
     overall = [weeks.detected.sum() / weeks.projected.sum() for weeks in (other, main)]
     figure, (axes,) = canvas(
-        f"{main.region.iloc[0]} detects {overall[0]:.0%} of its cases under these assumptions, against "
+        f"{named(main.region.iloc[0])} detects {overall[0]:.0%} of its cases under these assumptions, against "
         f"{overall[1]:.0%}",
         "One region's weekly detection rate under the paper's assumptions and under the chosen ones.",
         height=3.4,

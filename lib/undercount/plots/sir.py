@@ -26,6 +26,7 @@ from undercount.plots.style import (
     write,
 )
 from undercount.sir.model import LOCKDOWN_END, LOCKDOWN_START, infectiousness
+from undercount.text import span
 
 _START, _END = pd.Timestamp(LOCKDOWN_START), pd.Timestamp(LOCKDOWN_END)
 
@@ -86,7 +87,8 @@ def profiles(r0: float) -> Figure:
 def curves(places: dict[str, pd.DataFrame]) -> Figure:
     france = places["France"].ever_infected
     figure, panels = canvas(
-        f"In the model, {france[_START] / max(france.iloc[-1], 1e-12):.0%} of France's infections come before "
+        f"In the model, {france[_START] / max(france.iloc[-1], 1e-12):.0%} of France's infections by 11 May come "
+        "before "
         "the lockdown",
         "Shares contagious and immune over time.",
         len(places),
@@ -107,9 +109,11 @@ def curves(places: dict[str, pd.DataFrame]) -> Figure:
 @styled
 def levers(responses: dict[str, pd.Series], surveys: pd.DataFrame) -> Figure:
     """Each response is seroprevalence by the value of one parameter, ending at the paper's value."""
-    floor = next(iter(responses.values())).min()
+    lockdown = next(iter(responses.values()))
+    floor = lockdown.min()
+    reached = ("neither survey", "one survey", "both surveys")[(surveys.percent >= floor).sum()]
     figure, panels = canvas(
-        f"Even a perfect lockdown leaves {floor:.1f}%; the other two reach both surveys",
+        f"From c = {lockdown.index[-1]:g}, a perfect lockdown leaves {floor:.1f}% and reaches {reached}",
         "Predicted seroprevalence as each of three parameters falls, against the two survey results.",
         len(responses),
         height=3.6,
@@ -131,7 +135,7 @@ def levers(responses: dict[str, pd.Series], surveys: pd.DataFrame) -> Figure:
 @styled
 def combinations(surface: pd.DataFrame, surveys: pd.DataFrame) -> Figure:
     figure, (axes,) = canvas(
-        "A survey cannot tell fewer carriers from a lower R0",
+        "In this model, a survey cannot tell fewer carriers from a lower R0",
         "Bands of R0 and initial carriers whose prediction falls inside each survey's interval.",
     )
     for (_, survey), colour in zip(surveys.iterrows(), (OURS, GREEN, DATA), strict=True):
@@ -152,11 +156,11 @@ def combinations(surface: pd.DataFrame, surveys: pd.DataFrame) -> Figure:
 
 @styled
 def shares(splits: pd.DataFrame) -> Figure:
+    splits = splits.round(6) + 0.0  # no bar is labelled −0
     figure, (axes,) = canvas(
-        f"The lockdown's share of the gap runs from {splits.lockdown_share.min():.0f}% to "
-        f"{splits.lockdown_share.max():.0f}%, depending on the scenario",
+        f"The lockdown's share of the gap is {span(splits.lockdown_share, '.0f')}% in these scenarios",
         "Shapley shares of the three explanations in several joint scenarios.",
-        height=5.2,
+        height=1.8 + 0.38 * len(splits),
     )
     at = rows(
         axes, [f"c {s.lockdown_factor:g}, carriers × {s.carriers_scale:g}, R0 {s.r0:.2f}" for s in splits.itertuples()]

@@ -2,6 +2,7 @@
 
 import textwrap
 import warnings
+from base64 import b64encode
 from collections.abc import Callable
 from functools import wraps
 from io import BytesIO
@@ -15,6 +16,9 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from undercount.places import named
+from undercount.plots.digest import digest
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 OURS, PAPER, GREEN, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#56B4E9"
@@ -50,6 +54,19 @@ def styled(draw: Callable[P, R]) -> Callable[P, R]:
     return in_style
 
 
+class Drawing(Figure):
+    """A figure that shows itself in a notebook, without pyplot."""
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        return shown(self, png(self))
+
+
+def shown(figure: Figure, image: bytes) -> tuple[dict[str, Any], dict[str, Any]]:
+    """What a notebook stores for a figure: its image, and in words what it draws, since nbval cannot compare images."""
+    data = {"image/png": b64encode(image).decode(), "text/plain": digest(figure)}
+    return data, {"image/png": {"alt": alternative_text(figure)}}
+
+
 def canvas(
     title: str, shows: str, panels: int = 1, columns: int = 3, height: float = 4.2, fixed: bool = False, **shared: Any
 ) -> tuple[Figure, list[Axes]]:
@@ -58,7 +75,7 @@ def canvas(
     `fixed` margins halve the time to draw, for figures behind sliders.
     """
     columns = min(columns, panels)
-    figure = Figure(figsize=(WIDTH, height), layout=None if fixed else "constrained")
+    figure = Drawing(figsize=(WIDTH, height), layout=None if fixed else "constrained")
     if fixed:
         figure.subplots_adjust(0.08, 0.15, 0.98, 0.84, wspace=0.08)
     figure.suptitle(textwrap.fill(title, 78), x=0.01, ha="left", fontsize=12, fontweight="bold")
@@ -109,7 +126,7 @@ def dots(
 def rows(axes: Axes, labels: Any) -> Any:
     """Name the rows of a horizontal chart from the top down, and return their positions."""
     at = np.arange(len(labels))
-    axes.set_yticks(at, list(labels))
+    axes.set_yticks(at, list(map(named, labels)))
     axes.set_ylim(len(labels) - 0.4, -0.6)
     return at
 

@@ -16,6 +16,7 @@ NAMES = Parameters._fields[:4]
 BETA, LAG, DELAY, ALPHA = range(4)
 NEUTRAL = np.array([0.1, 20.5, 5.5, 1.0])  # the same start for every region
 LOW, HIGH = np.array([0.005, 1, 0, 0.05]), np.array([1, 60, 20, 5])
+HELD = "projected cases are held at the number detected"
 EXIT_RANGE = (0.01, 3.0)
 
 
@@ -31,10 +32,13 @@ class Fit(NamedTuple):
     warnings: list[str]
 
 
-def fit(region: Region, size: float = inf, use_detected: bool = True) -> Fit:
-    """A finite `size` makes admissions negative binomial; `use_detected` keeps the binomial term."""
-    early = fit_early(region, size)
-    values = np.array([round(value, digits) for value, digits in zip(early.values, (5, 0, 0, 3), strict=True)])
+def fit(region: Region, size: float = inf, use_detected: bool = True, early: Early | None = None) -> Fit:
+    """A finite `size` makes admissions negative binomial; `use_detected` keeps the binomial term.
+
+    `early` is step 1, if it is known already.
+    """
+    early = early or fit_early(region, size)
+    values = rounded(early.values)
     _, state = expected(region.disease, region.population, until_exit(region, values[None]))
     alpha_exit, tested, warnings = _fit_exit(region, values[BETA], state, size, use_detected)
     warnings += [
@@ -50,6 +54,10 @@ def fit(region: Region, size: float = inf, use_detected: bool = True) -> Fit:
         float(admissions + likelihood.binomial(region.detected, weekly_cases(region, flows)).sum()),
         warnings,
     )
+
+
+def rounded(values: Array) -> Array:
+    return np.array([round(value, digits) for value, digits in zip(values, (5, 0, 0, 3), strict=True)])
 
 
 def mean_flows(region: Region, parameters: Parameters) -> Flows:
@@ -117,7 +125,7 @@ def _fit_exit(
     short = np.asarray((cases < detected).any((0, 2)))
     faults = {
         "fewer cases are projected than were detected": short[at],
-        "projected cases are held at the number detected": use_detected and short[max(at - 1, 0)] and not short[at],
+        HELD: use_detected and short[max(at - 1, 0)] and not short[at],
         "alpha_exit is on its bound": best in EXIT_RANGE,
         "step 2 did not converge": not settled[at],
     }

@@ -27,6 +27,9 @@ class Flows(NamedTuple):
     symptomatic: Array  # entries into Ips, Ims and Iss: onsets
     admissions: Array  # entries into H
 
+    def then(self, later: "Flows") -> "Flows":
+        return Flows(*(np.concatenate(pair) for pair in zip(self, later, strict=True)))
+
 
 class State(NamedTuple):
     susceptible: Array  # batch × age
@@ -36,7 +39,7 @@ class State(NamedTuple):
 def _force(disease: Disease, population: Array, schedule: Schedule) -> Array:
     """The matrix that turns the infected into −λ: day × batch × age × (compartment · age)."""
     contacts = schedule.transmission * (-disease.susceptibility[:, None] / population.sum())
-    force = np.einsum("tbij,tbcj->tbicj", contacts, disease.weights(schedule.tested))
+    force = contacts[:, :, :, None] * disease.weights(schedule.tested)[:, :, None]
     return force.reshape(*force.shape[:3], -1)
 
 
@@ -62,12 +65,31 @@ def expected(
     return flows, State(susceptible, infected[-1])
 
 
+class Runs(NamedTuple):
+    """The people of many stochastic runs."""
+
+    susceptible: Array  # age × run
+    infected: Array  # compartment × age × run
+
+
+def untouched(population: Array, runs: int) -> Runs:
+    """Before the first infection."""
+    susceptible = np.repeat(np.rint(population).astype(int)[:, None], runs, axis=1)
+    return Runs(susceptible, np.zeros((len(COMPARTMENTS), len(population), runs), int))
+
+
 def simulate(disease: Disease, population: Array, schedule: Schedule, runs: int, rng: np.random.Generator) -> Flows:
-    """`runs` stochastic epidemics under one schedule. All of a day's moves are drawn before any is applied."""
+    """`runs` stochastic epidemics under one schedule."""
+    return carry_on(disease, population, schedule, untouched(population, runs), rng)[0]
+
+
+def carry_on(
+    disease: Disease, population: Array, schedule: Schedule, start: Runs, rng: np.random.Generator
+) -> tuple[Flows, Runs]:
+    """Continue the runs through a schedule. All of a day's moves are drawn before any is applied."""
     force, seeds = _force(disease, population, schedule)[:, 0], np.rint(schedule.seeds[:, 0, :, None]).astype(int)
     leave, branches = 1 / disease.durations[:, None, None], disease.branches.T[:, None]
-    susceptible = np.repeat(np.rint(population).astype(int)[:, None], runs, axis=1)
-    infected = np.zeros((len(COMPARTMENTS), len(population), runs), int)
+    susceptible, infected, runs = start.susceptible.copy(), start.infected.copy(), start.susceptible.shape[1]
     flows = np.zeros((len(Flows._fields), len(force), runs), int)
     for day in range(len(force)):
         infections = rng.binomial(susceptible, -np.expm1(force[day] @ infected.reshape(-1, runs)))
@@ -79,7 +101,7 @@ def simulate(disease: Disease, population: Array, schedule: Schedule, runs: int,
         infected[IP] += leaving[E] + seeds[day]
         infected[IA:] += onsets
         flows[:, day] = infections.sum(0), onsets[0].sum(0), onsets[IPS - IA :].sum((0, 1)), leaving[ISS].sum(0)
-    return Flows(*flows)
+    return Flows(*flows), Runs(susceptible, infected)
 
 
 def next_generation(disease: Disease, population: Array, transmission: Array, tested: Array | None = None) -> Array:

@@ -63,3 +63,35 @@ def shuffled(points: pd.DataFrame, draws: int, rng: np.random.Generator) -> pd.D
     percents = (rng.permutation(incidence * points.percent.to_numpy()) / incidence for _ in range(draws))
     rows = [(spearman(incidence, percent), fit(incidence, percent, "log").exponent) for percent in percents]
     return pd.DataFrame(rows, columns=["spearman", "exponent"])
+
+
+EFFECTS = {"none": [], "week": ["week"], "region": ["region"], "week and region": ["week", "region"]}
+
+
+def with_effects(points: pd.DataFrame, clusters: Array, draws: int, rng: np.random.Generator) -> pd.DataFrame:
+    """The exponent on the log scale when weeks or regions have levels of their own. `clusters` are resampled whole.
+
+    Effects that leave the incidence no variation of its own, as weeks do in a single region, have no row.
+    """
+    x, y = np.log(points[["incidence", "percent"]].to_numpy().T)
+    names, cluster = np.unique(clusters, return_inverse=True)
+    times_drawn = rng.multinomial(len(names), np.full(len(names), 1 / len(names)), draws)[:, cluster]
+    rows = {}
+    for name, columns in EFFECTS.items():
+        levels = np.hstack(
+            [np.ones((len(x), 1)), *(pd.get_dummies(points[column]).to_numpy(float) for column in columns)]
+        )
+        exponents = np.array([_slope(x, y, levels, weights) for weights in (np.ones(len(x)), *times_drawn)])
+        if np.isfinite(exponents[0]):
+            rows[name] = median_range("exponent", exponents[1:][np.isfinite(exponents[1:])]) | {
+                "exponent": exponents[0]
+            }
+    return pd.DataFrame(rows).T.rename_axis("effects")
+
+
+def _slope(x: Array, y: Array, levels: Array, weights: Array) -> float:
+    """Of y on x, once what `levels` explain is taken out of x."""
+    weighted = levels.T * weights
+    left = x - levels @ np.linalg.solve(weighted @ levels + 1e-9 * np.eye(len(weighted)), weighted @ x)
+    spread = weights @ left**2
+    return float((weights * left) @ y / spread) if spread > 1e-6 else np.nan

@@ -4,11 +4,17 @@ import numpy as np
 import pandas as pd
 
 from undercount.arrays import Z95, Array
+from undercount.backcalculation.severity import DRIFT
 from undercount.regional import fit, likelihood
 from undercount.regional.model import Flows, expected
 from undercount.regional.region import Parameters, Region, after_exit, until_exit
 
 NAMES = Parameters._fields[:5]
+# The log of transmission under the published matrices rises by about 0.3 from week 20 to week 27. A random walk with
+# this weekly step moves about as far, so the intervals allow for matrices that are wrong by as much as they change.
+TRANSMISSION_DRIFT = 0.12
+# Contacts also decide which ages are infected, and so the share admitted. The back-calculation assumes the same drift.
+AGE_MIX_DRIFT = DRIFT
 
 
 def slopes(region: Region, parameters: Parameters) -> tuple[Array, Array]:
@@ -77,17 +83,47 @@ def overdispersed(admissions: Array, size: Array, rng: np.random.Generator) -> A
     return np.rint(admissions * rng.gamma(size[:, None], 1 / size[:, None], admissions.shape))
 
 
-def bootstrap(region: Region, parameters: Parameters, runs: Flows, rng: np.random.Generator) -> Array:
-    """Plausible weekly onsets given the data, run × week.
+def weekly_slopes(region: Region, parameters: Parameters) -> tuple[Array, Array]:
+    """Derivatives of log admissions and of log weekly onsets by the log of transmission from each week on."""
+    weeks, step = len(region.weekly), 1e-4
+    _, state = expected(region.disease, region.population, until_exit(region, np.array([parameters[:4]])))
+    tested = np.repeat(parameters.tested[:, None], weeks + 1, axis=1)
+    schedule = after_exit(region, np.full(weeks + 1, parameters.beta * parameters.alpha_exit), tested)
+    raised = np.repeat(np.arange(weeks), 7)[:, None] >= np.arange(weeks + 1)  # the last of the batch is unchanged
+    schedule = schedule._replace(transmission=schedule.transmission * np.exp(step * raised)[..., None, None])
+    flows, _ = expected(region.disease, region.population, schedule, state)
+    admissions, onsets = (
+        np.log(each + likelihood.TINY) for each in (flows.admissions, region.by_week(flows.symptomatic))
+    )
+    after = (admissions[:, :-1] - admissions[:, -1:]) / step
+    return np.pad(after, ((region.exit_day, 0), (0, 0))), (onsets[:, :-1] - onsets[:, -1:]) / step
 
-    Each stochastic run is observed with negative binomial noise and refitted by one scoring step of the two-step
-    estimator. The ratio of its true onsets to its refitted ones is an error that our own fit could have made.
+
+def age_mix_errors(weeks: int, runs: int, rng: np.random.Generator) -> Array:
+    """Run × week: the factor by which the cases behind each admission have drifted since the exit."""
+    return np.exp(AGE_MIX_DRIFT * rng.standard_normal((runs, weeks)).cumsum(1))
+
+
+def bootstrap(region: Region, parameters: Parameters, runs: Flows, rng: np.random.Generator) -> Array:
+    """Plausible weekly onsets given the data and the age mix, run × week.
+
+    In each stochastic run, transmission also takes a random step each week, of which the fit knows nothing. The run is
+    observed with negative binomial noise and refitted, with log admissions taken as linear in the parameters. The ratio
+    of its true onsets to its refitted ones is an error that our own fit could have made.
     """
     (slope, onset_slope), mean = slopes(region, parameters), mean_admissions(region, parameters)
-    observed = overdispersed(runs.admissions[-len(mean) :], sizes(region, parameters), rng)
-    level = np.maximum(observed.sum(0), 1) / mean.sum()  # the seeds' luck, which a fit absorbs in the lag
-    score = slope.copy()
-    score[region.exit_day :, :4] = score[: region.exit_day, 4:] = 0
-    shift = np.linalg.pinv(score.T @ (mean[:, None] * slope)) @ score.T @ (observed / level - mean[:, None])
-    draws = region.by_week(runs.symptomatic) / level * np.exp(-np.clip(onset_slope @ shift, -20, 20))
-    return np.maximum(draws.T, region.detected[:, 1])
+    steps = TRANSMISSION_DRIFT * rng.standard_normal((len(region.weekly), runs.admissions.shape[1]))
+    steps[0] = 0  # the first week's transmission is α_exit, which is fitted
+    on_admissions, on_onsets = (np.exp(each @ steps) for each in weekly_slopes(region, parameters))
+    observed = overdispersed(runs.admissions[-len(mean) :] * on_admissions, sizes(region, parameters), rng)
+
+    before, after = slice(region.exit_day), slice(region.exit_day, None)
+    level = np.maximum(observed[before].sum(0), 1) / mean[before].sum()  # the seeds' luck, which the lag absorbs
+    observed, early, late = observed / level, slope[before, :4], slope[after, 4:]
+    step_1 = np.linalg.pinv(early.T @ (mean[before, None] * early)) @ early.T @ (observed[before] - mean[before, None])
+    step_2 = np.zeros((1, len(level)))
+    for _ in range(8):
+        fitted = mean[after, None] * np.exp(np.clip(slope[after, :4] @ step_1 + late @ step_2, -20, 20))
+        step_2 += np.clip(late.T @ (observed[after] - fitted) / ((late**2).T @ fitted), -0.1, 0.1)
+    refitted = level * np.exp(np.clip(onset_slope @ np.vstack([step_1, step_2]), -20, 20))
+    return (region.by_week(runs.symptomatic) * on_onsets / refitted).T

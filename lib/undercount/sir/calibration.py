@@ -18,6 +18,7 @@ EDITIONS = {
     "journal": Setting(date(2020, 1, 25), FRANCE, undetected=50, detected=3),
 }
 PROFILES = ("printed", "scaled")
+CONSTRAINTS = (0.2, 0.8)  # c, if an "80% constraint" is the share of transmission removed, or the multiplier itself
 
 
 class Calibration(NamedTuple):
@@ -44,13 +45,13 @@ def _solved(setting: Setting, name: str, target: float, high: float) -> Setting:
 
 
 @cache
-def calibrate(edition: str, profile: str) -> Calibration:
+def calibrate(edition: str, profile: str, constraint: float = 0.2) -> Calibration:
     """Calibrate at the paper's own settings.
 
     As printed, the testing share is solved for France. The scaled profile falls short of 17.5% even with no
     testing, so France's seed is solved instead. Occitania then shares everything but its seed.
     """
-    paper = replace(EDITIONS[edition], profile=profile)
+    paper = replace(EDITIONS[edition], profile=profile, lockdown_factor=constraint)
     name, high = ("testing", 1.0) if profile == "printed" else ("undetected", FRANCE / 10)
     france = _solved(paper, name, PREDICTED_FRANCE, high)
     occitania = replace(france, population=OCCITANIA, detected=0)

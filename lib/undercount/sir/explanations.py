@@ -15,11 +15,13 @@ EXPLANATIONS = {"lockdown": ("lockdown_factor", 0.0), "carriers": ("carriers_sca
 MECHANISMS = {"asymptomatic": ("asymptomatic_infectiousness", 0.0), "clusters": ("cluster_share", 0.001)}
 
 
-def required_alone(targets: Sequence[float], levers: dict[str, tuple[str, float]] = EXPLANATIONS) -> pd.DataFrame:
+def required_alone(
+    targets: Sequence[float], levers: dict[str, tuple[str, float]] = EXPLANATIONS, constraint: float = 0.2
+) -> pd.DataFrame:
     """For each lever alone: the value that reaches each target (NaN if none does) and the floor, in percent."""
     rows = []
     for edition, profile, target, (explanation, (name, lowest)) in product(EDITIONS, PROFILES, targets, levers.items()):
-        setting = calibrate(edition, profile).occitania
+        setting = calibrate(edition, profile, constraint).occitania
         assumed = getattr(setting, name)
         floor = float(seroprevalence(changed(setting, **{name: lowest})))
         required = solve(setting, name, target, lowest, assumed)

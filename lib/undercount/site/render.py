@@ -1,7 +1,6 @@
 """Fill the templates. Text is escaped, and equations become MathML so that no script has to be loaded."""
 
 import json
-from html import escape
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -13,23 +12,8 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from undercount import claims
-from undercount.text import number, readable_claims
-
-
-def _cell(text: str) -> str:
-    """A short cell, such as a number with its interval, stays on one line."""
-    return f"<td{' nowrap' * (len(text) < 22)}>{escape(text)}</td>"
-
-
-def table_html(table: pd.DataFrame) -> str:
-    """The index is shown if it has a name."""
-    table = table.reset_index() if any(table.index.names) else table
-    cells = table.map(lambda cell: number(cell) if isinstance(cell, float) else str(cell))
-    head = "".join(f"<th>{escape(str(column))}</th>" for column in table.columns)
-    rows = ["".join(map(_cell, row)) for row in cells.to_numpy()]
-    body = "".join(f"<tr>{row}</tr>\n" for row in rows)
-    inner = f"<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody>"
-    return f'<div class="table mathjax_ignore"><table>\n{inner}</table></div>'
+from undercount.site.tables import table_html
+from undercount.text import readable_claims
 
 
 class _Renderer(mistune.HTMLRenderer):

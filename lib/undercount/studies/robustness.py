@@ -1,27 +1,28 @@
-"""Refit France under other assumptions, and measure how often the intervals hold."""
+"""Refit France under other assumptions."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import product
 from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from undercount.arrays import Array, median_range
-from undercount.regional import detection, power_law, uncertainty
-from undercount.regional.fit import fit, mean_flows, weekly_cases
-from undercount.regional.model import simulate
-from undercount.regional.region import Parameters, Region
-from undercount.studies.spring import WEEK_LABELS, Projection, project
-from undercount.studies.sweep import stream, sweep
+from undercount.arrays import Array
+from undercount.regional import power_law, uncertainty
+from undercount.regional.fit import Early, fit, fit_early, mean_flows
+from undercount.regional.region import Region
+from undercount.studies.coverage import coverage, intervals
+from undercount.studies.spring import WEEK_LABELS
+from undercount.studies.sweep import sweep
+
+__all__ = ["MAIN", "aic_excess", "assuming", "coverage", "effects", "intervals", "refit", "refit_all"]
 
 Change = Callable[[Region], Region]
 
 
 class Scenario(NamedTuple):
-    kind: str  # "paper": an analysis that it names; "ours"; "contacts": a rival for AIC
+    kind: str  # "paper": on a subject that it names, with our values; "ours"; "contacts": a rival for AIC
     change: Change = lambda region: region
     size: float = inf
     use_detected: bool = True
@@ -68,9 +69,9 @@ SCENARIOS = {  # the paper's own values are in a supplement that we do not have,
 }
 
 
-def refit(region: Region, size: float = inf, use_detected: bool = True) -> pd.DataFrame:
+def refit(region: Region, size: float = inf, use_detected: bool = True, early: Early | None = None) -> pd.DataFrame:
     """One region's expected weekly cases and detection rates after a new fit."""
-    fitted = fit(region, size, use_detected)
+    fitted = fit(region, size, use_detected, early)
     projected = region.by_week(mean_flows(region, fitted.parameters).symptomatic)
     columns = {
         "region": region.name,
@@ -85,17 +86,22 @@ def refit(region: Region, size: float = inf, use_detected: bool = True) -> pd.Da
     return pd.DataFrame(columns)
 
 
-def _scenario(region: Region, name: str) -> pd.DataFrame:
-    scenario = SCENARIOS[name]
-    return refit(scenario.change(region), scenario.size, scenario.use_detected).assign(scenario=name)
+def _scenarios(region: Region, names: tuple[str, ...]) -> pd.DataFrame:
+    """Step 1 is fitted again only if the scenario changes the disease or the likelihood."""
+    early, tables = fit_early(region), []
+    for name in names:
+        _, change, size, use_detected = SCENARIOS[name]
+        changed = change(region)
+        same_start = changed.disease is region.disease and size == inf
+        tables.append(refit(changed, size, use_detected, early if same_start else None).assign(scenario=name))
+    return pd.concat(tables)
 
 
 def refit_all(
     regions: list[Region], workers: int, scheduler: str = "", names: tuple[str, ...] = tuple(SCENARIOS)
 ) -> pd.DataFrame:
-    return pd.concat(
-        sweep(_scenario, list(product(regions, names)), "Refitting", workers, scheduler), ignore_index=True
-    )
+    tasks = [(region, names) for region in regions]
+    return pd.concat(sweep(_scenarios, tasks, "Refitting", workers, scheduler), ignore_index=True)
 
 
 def effects(refits: pd.DataFrame) -> pd.DataFrame:
@@ -117,64 +123,3 @@ def aic_excess(refits: pd.DataFrame) -> pd.DataFrame:
     """Region × rival contact model: its AIC less that of the weekly matrices."""
     aic = refits.pivot_table("aic", "region", "scenario", sort=False)
     return aic[[name for name in aic if SCENARIOS[name].kind == "contacts"]].sub(aic[MAIN], axis=0)
-
-
-def _draws(projection: Projection, rng: np.random.Generator) -> dict[str, Array]:
-    region, fitted, runs = projection
-    return {
-        "paper": region.by_week(runs.symptomatic).T,
-        "ours": uncertainty.bootstrap(region, fitted.parameters, runs, rng),
-    }
-
-
-def intervals(projections: list[Projection], seed: int) -> pd.DataFrame:
-    """Weekly cases and rates by region and for France, with the paper's kind of interval and with ours."""
-    draws = {p.region.name: _draws(p, stream(seed, p.region.name, "bootstrap")) for p in projections}
-    detected = {p.region.name: p.region.detected[:, 1] for p in projections}
-    draws["France"] = {
-        method: np.sum([both[method] for both in draws.values()], axis=0) for method in ("paper", "ours")
-    }
-    detected["France"] = np.sum(list(detected.values()), axis=0)
-    tables = [
-        pd.DataFrame(
-            {
-                "method": method,
-                "region": name,
-                "week": WEEK_LABELS,
-                **median_range("projected", cases),
-                **detection.rate("rate", detected[name], cases),
-            }
-        )
-        for name, both in draws.items()
-        for method, cases in both.items()
-    ]
-    return pd.concat(tables, ignore_index=True)
-
-
-def _trial(region: Region, truth: Parameters, number: int, runs: int, seed: int) -> pd.DataFrame:
-    """Simulate one epidemic from a fit, observe it, analyse it from scratch, and check both intervals."""
-    rng = stream(seed, "coverage", number)
-    epidemic = simulate(region.disease, region.population, truth.schedule(region), 1, rng)
-    cases = weekly_cases(region, epidemic)[:, 0]
-    admissions = uncertainty.overdispersed(
-        epidemic.admissions[-len(region.admissions) :], uncertainty.sizes(region, truth), rng
-    )
-    seen = replace(region, admissions=admissions[:, 0], detected=rng.binomial(cases, truth.tested).astype(float))
-    projection = project(seen, runs, rng)
-    tables = [
-        pd.DataFrame({"method": method, "week": WEEK_LABELS, "truth": cases[:, 1], **median_range("projected", draws)})
-        for method, draws in _draws(projection, rng).items()
-    ]
-    return pd.concat(tables).assign(epidemic=number)
-
-
-def coverage(
-    projections: list[Projection], epidemics: int, runs: int, seed: int, workers: int, scheduler: str = ""
-) -> pd.DataFrame:
-    """By method and week: the percentage of synthetic epidemics inside the interval, and its median relative width."""
-    truths = [(p.region, p.fit.parameters) for p in projections]
-    tasks = [(*truths[number % len(truths)], number, runs, seed) for number in range(epidemics)]
-    trials = pd.concat(sweep(_trial, tasks, "Simulating", workers, scheduler), ignore_index=True)
-    trials["covered"] = 100.0 * trials.truth.between(trials.projected_low, trials.projected_high)
-    trials["width"] = 100 * (trials.projected_high - trials.projected_low) / trials.projected.clip(lower=1)
-    return trials.groupby(["method", "week"]).agg(covered=("covered", "mean"), width=("width", "median"))

@@ -12,9 +12,9 @@ from undercount.arrays import Z95, Array, median_range
 from undercount.errors import InputError
 from undercount.inputs import pullano
 from undercount.inputs.bundled import REFERENCE, printed
-from undercount.inputs.france import STUDIED
-from undercount.regional import detection, uncertainty
-from undercount.regional.fit import ALPHA, BETA, Fit, fit, refine, weekly_cases
+from undercount.places import STUDIED
+from undercount.regional import authors, detection, uncertainty
+from undercount.regional.fit import ALPHA, BETA, HELD, Fit, fit, refine, weekly_cases
 from undercount.regional.model import Flows, next_generation, reproduction_number, simulate
 from undercount.regional.region import Parameters, Region
 from undercount.studies.sweep import stream, sweep
@@ -25,6 +25,7 @@ INFECTED_DATES = pd.date_range("2020-02-10", DATES[-1])  # four weeks before the
 WEEKS = range(20, 27)
 WEEK_LABELS = [f"2020-W{week}" for week in WEEKS]
 MAY_WEEKS = 3
+STORED = {"ours": REFERENCE / "regional_fit", "authors": REFERENCE / "regional_fit_authors"}
 
 
 def regions(names: str = "all") -> list[Region]:
@@ -50,14 +51,23 @@ class Projection(NamedTuple):
     runs: Flows
 
 
-def project(region: Region, runs: int, rng: np.random.Generator) -> Projection:
-    fitted = fit(region)
+def simulated(region: Region, fitted: Fit, runs: int, rng: np.random.Generator) -> Projection:
     schedule = fitted.parameters.schedule(region)
     return Projection(region, fitted, simulate(region.disease, region.population, schedule, runs, rng))
 
 
-def project_all(places: list[Region], runs: int, seed: int, workers: int = 1) -> list[Projection]:
-    return sweep(project, [(region, runs, stream(seed, region.name)) for region in places], "", workers)
+def project(region: Region, runs: int, rng: np.random.Generator, estimator: str = "ours") -> Projection:
+    """The authors' estimator starts from their published step 1."""
+    if estimator == "ours":
+        return simulated(region, fit(region), runs, rng)
+    early = pullano.authors_fit().loc[region.name].to_numpy(float)
+    return simulated(region, authors.estimate(region, early, authors.stochastic(region, early, runs, rng)), runs, rng)
+
+
+def project_all(
+    places: list[Region], runs: int, seed: int, workers: int = 1, estimator: str = "ours"
+) -> list[Projection]:
+    return sweep(project, [(region, runs, stream(seed, region.name), estimator) for region in places], "", workers)
 
 
 @dataclass(frozen=True)
@@ -65,8 +75,19 @@ class Results:
     """What later notebooks read. France is the sum of the regions run by run, and is there only if all 12 are."""
 
     detection_rates: pd.DataFrame  # by region and week
-    totals: pd.DataFrame  # by region, over weeks 20 to 26
+    totals: pd.DataFrame  # by region, over weeks 20 to 26, with the `estimator` and whether it rests on its `floor`
     infected: pd.DataFrame  # percent ever infected, by region and date
+
+    @property
+    def estimator(self) -> str:
+        return str(self.totals.estimator.iloc[0]) if "estimator" in self.totals else "ours"
+
+    @property
+    def on_floor(self) -> list[str]:
+        """The regions whose last weeks are set by a numerical floor. Tables without that column show it by the rate."""
+        if "floor" in self.totals:
+            return self.totals.region[self.totals.floor].tolist()
+        return self.week(26).query("rate > 0.95").index.tolist()
 
     def week(self, number: int) -> pd.DataFrame:
         return self.detection_rates[self.detection_rates.week == f"2020-W{number}"].set_index("region")
@@ -77,7 +98,7 @@ class Results:
         return rates[["region", "week", "incidence"]].assign(percent=100 * rates.rate)
 
 
-def results(projections: list[Projection]) -> Results:
+def results(projections: list[Projection], estimator: str = "ours") -> Results:
     parts: dict[str, tuple[Any, ...]] = {
         region.name: (
             region.detected,
@@ -89,12 +110,14 @@ def results(projections: list[Projection]) -> Results:
     }
     if len(parts) == len(STUDIED):
         parts["France"] = tuple(sum(part) for part in zip(*parts.values(), strict=True))
+    on_floor = [region.name for region, fitted, _ in projections if {HELD, authors.FLOOR} & set(fitted.warnings)]
     weekly, totals, infected = [], [], []
     for name, (detected, cases, population, ever) in parts.items():
         weekly.append(
             pd.DataFrame({"region": name, "week": WEEK_LABELS, **detection.weekly(detected, cases, population)})
         )
-        totals.append({"region": name, **detection.overall(detected, cases, MAY_WEEKS)})
+        overall = detection.overall(detected, cases, MAY_WEEKS)
+        totals.append({"region": name, **overall, "estimator": estimator, "floor": name in on_floor})
         infected.append(
             pd.DataFrame({"region": name, "date": INFECTED_DATES, **median_range("percent", 100 * ever / population)})
         )
@@ -103,7 +126,7 @@ def results(projections: list[Projection]) -> Results:
 
 def load(folder: str) -> tuple[Results, str]:
     """The results in a folder that `regional_fit` wrote, or the stored reference, and a sentence that says which."""
-    paths = [Path(folder or REFERENCE / "regional_fit") / f"{field.name}.csv" for field in fields(Results)]
+    paths = [Path(folder or STORED["ours"]) / f"{field.name}.csv" for field in fields(Results)]
     for path in paths:
         if not path.is_file():
             raise InputError(f"Parameter fit: {path} is missing. Give the folder regional_fit of a run.")
@@ -129,6 +152,12 @@ def table1_points() -> pd.DataFrame:
         for week in ("w20", "w26")
     ]
     return pd.concat(weeks).reset_index()
+
+
+def corrections() -> pd.DataFrame:
+    """The cells of Table 1 that the Nature edition changed, with the preprint's value."""
+    changed, table = printed("nature_corrections").reset_index(), printed("pullano_table1")
+    return changed.assign(preprint=[table.at[row.region, row.column] for row in changed.itertuples()])
 
 
 def table1(found: Results) -> pd.DataFrame:

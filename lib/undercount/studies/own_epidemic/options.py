@@ -6,7 +6,7 @@ from numbers import Real
 
 from undercount.backcalculation.course import Course
 from undercount.backcalculation.severity import Constant
-from undercount.errors import InputError
+from undercount.errors import InputError, check_range
 
 Ranged = float | str | Sequence[float] | None  # one value is known; two are a 95% range
 _LIMITS = {
@@ -20,21 +20,10 @@ _LIMITS = {
 }
 
 
-def check_choice(option: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"--{option} cannot be {value!r}: give {' or '.join(choices)}.")
-
-
-def check_range(option: str, value: object, low: float, high: float) -> None:
-    if not (isinstance(value, Real) and low <= float(value) <= high):
-        span = f"of {low} or more" if high == float("inf") else f"from {low} to {high}"
-        raise InputError(f"--{option} cannot be {value!r}: give a number {span}.")
-
-
 def checked(course: Course) -> Course:
     for name, value in course._asdict().items():
         option, low, high = _LIMITS[name]
-        check_range(option, value, low, high)
+        check_range(f"--{option}", value, low, high)
     return course
 
 
