@@ -1,7 +1,7 @@
 """Dimeglio et al.: Occitania's predicted seroprevalence, and what could explain its gap to the surveys."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 
 import numpy as np
@@ -130,21 +130,23 @@ class Explanations(Model):
 
     def __init__(self, edition: str, profile: str, constraint: float, targets: Sequence[float]) -> None:
         self.setting, self.targets = _calibrated(edition, profile, constraint).occitania, list(targets)
-        self._reading = edition, profile
-        self.every_reading = levers.required_alone(targets, constraint=constraint)  # of the edition and of R0
-        self.alone = self._own(self.every_reading)
+        self._required = partial(levers.required_alone, self.targets, constraint=constraint)
+        self._reading = [(edition, profile)]
+        self.alone = self._required(readings=self._reading)
 
-    def _own(self, table: pd.DataFrame) -> pd.DataFrame:
-        return table[(table.edition == self._reading[0]) & (table.profile == self._reading[1])].reset_index(drop=True)
+    @cached_property
+    def mechanisms(self) -> pd.DataFrame:
+        """Less contagious asymptomatic carriers, and clusters."""
+        return self._required(levers.MECHANISMS, readings=self._reading)
+
+    @cached_property
+    def every_reading(self) -> pd.DataFrame:
+        """`alone`, for both editions and both readings of R0."""
+        return self._required()
 
     @cached_property
     def every_mechanism(self) -> pd.DataFrame:
-        return levers.required_alone(self.targets, levers.MECHANISMS, float(self.setting.lockdown_factor))
-
-    @property
-    def mechanisms(self) -> pd.DataFrame:
-        """Less contagious asymptomatic carriers, and clusters."""
-        return self._own(self.every_mechanism)
+        return self._required(levers.MECHANISMS)
 
     def required(self, explanation: str) -> list[float]:
         """The value that reaches each target."""

@@ -23,6 +23,16 @@ class Notebook:
         return re.sub(r"^\d+_", "", self.path.stem)
 
     @property
+    def home(self) -> Path | None:
+        """A user's notebook runs in its own folder, as in JupyterLab. A shipped one runs where the command does."""
+        folder = self.path.resolve().parent
+        return None if folder == NOTEBOOKS.resolve() else folder
+
+    @property
+    def paths(self) -> list[str]:
+        return [name for name, parameter in self.parameters.items() if parameter.allowed in ("file", "folder")]
+
+    @property
     def options(self) -> dict[str, Parameter]:
         """The parameters that the runner leaves to the user."""
         return {name: parameter for name, parameter in self.parameters.items() if name not in ("out", "results")}

@@ -29,15 +29,23 @@ def _cell(count: int, source: str) -> str:
     return f"cell In [{count}] (`{first_line}`)"
 
 
+def _short_temporary() -> str:
+    """The path of a socket may have only about 100 bytes."""
+    folder = tempfile.gettempdir()
+    return "/tmp" if os.name == "posix" and len(os.fsencode(folder)) > 60 else folder
+
+
 class _OwnKernel(AsyncKernelManager):
     """With no folder of kernels to search, `python3` can only mean the running interpreter."""
 
-    def __init__(self, sockets: str) -> None:
+    def __init__(self, sockets: str, home: Path | None) -> None:
+        self._home = home
         # Socket files, unlike ports, cannot be taken by another run between choosing and binding them.
         where = {"transport": "ipc", "ip": f"{sockets}/kernel"} if os.name == "posix" else {}
         super().__init__(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **where)
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+        options |= {"cwd": str(self._home)} if self._home else {}
         await super().start_kernel(**options, env=_ONE_THREAD | dict(os.environ), stderr=subprocess.DEVNULL)
 
     def kill(self) -> None:
@@ -61,17 +69,17 @@ class Kernels:
         for kernel in list(self._running):
             kernel.kill()
 
-    def execute(self, source: Path, target: Path, values: dict[str, Any]) -> None:
+    def execute(self, source: Path, target: Path, values: dict[str, Any], home: Path | None = None) -> None:
+        """`home` is the folder that the notebook runs in, if not the current one."""
         if self._stopped:
             raise NotebookError("was not started")
-        with tempfile.TemporaryDirectory(prefix="undercount-") as sockets:
-            kernel = _OwnKernel(sockets)
+        with tempfile.TemporaryDirectory(prefix="undercount-", dir=_short_temporary()) as sockets:
+            kernel = _OwnKernel(sockets, home)
             started: list[str] = []
             self._running.append(kernel)
             try:
                 papermill.execute_notebook(
-                    source,
-                    target,
+                    *(str(path).replace("{", "{{").replace("}", "}}") for path in (source, target)),  # it formats them
                     values,
                     kernel_name="python3",
                     km=kernel,

@@ -40,9 +40,7 @@ class Page:
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
         """Check the parameters in `namespace`, the notebook's globals, and convert them in place."""
-        cells = namespace.get("In", [])
-        declared = next(filter(None, map(parameters.declared, reversed(cells))), {})
-        _refuse_unknown(cells)
+        declared = _declared(namespace.get("In", []))
         namespace.update({key: p.convert(namespace[key]) for key, p in declared.items() if key in namespace})
         folders = ("out", "fit", "results")
         self.changed = [k for k, p in declared.items() if namespace.get(k) != p.default and k not in folders]
@@ -65,11 +63,17 @@ class Page:
         display(data, metadata=metadata, raw=True)
         self._summary = {"figure": f"{name}.png", "alt": alt} | self._summary
         if self.out:
-            (self.out / f"{name}.png").write_bytes(image)
+            self._path(f"{name}.png").write_bytes(image)
 
     def save(self, table: pd.DataFrame, name: str) -> None:
         if self.out:
-            write_csv(table, self.out / f"{name}.csv")
+            write_csv(table, self._path(f"{name}.csv"))
+
+    def _path(self, name: str) -> Path:
+        """A name may have subfolders."""
+        path = Path(self.out or "", name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path
 
     def printed(self, name: str) -> float:
         """The published value of a claim."""
@@ -109,10 +113,16 @@ class Page:
             (self.out / "summary.json").write_text(json.dumps(self._summary, indent=1), encoding="utf-8")
 
 
-def _refuse_unknown(cells: list[str]) -> None:
-    """papermill only warns about a misspelt name. It injects its cell just before the one that is running."""
-    if len(cells) >= 3 and cells[-2].startswith("# Parameters\n"):
-        known = list(parameters.declared(cells[-3]))
-        for name in re.findall(r"^(\w+) = ", cells[-2], re.MULTILINE):
-            if known and name not in known:
-                raise parameters.unknown(name, known)
+def _declared(cells: list[str]) -> dict[str, parameters.Parameter]:
+    """From the cells run so far, so that a notebook is checked against itself. A kernel does not see their tags.
+
+    The parameters are in the cell before the one that papermill injects, or else in the latest that annotates `out`.
+    papermill only warns about a misspelt name.
+    """
+    for at, cell in enumerate(cells[1:], 1):
+        if cell.startswith("# Parameters\n") and (declared := parameters.declared(cells[at - 1])):
+            for name in re.findall(r"^(\w+) = ", cell, re.MULTILINE):
+                if name not in declared:
+                    raise parameters.unknown(name, list(declared))
+            return declared
+    return next((parameters.declared(cell) for cell in reversed(cells) if re.search(r"^out: ", cell, re.MULTILINE)), {})

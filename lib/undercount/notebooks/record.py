@@ -2,6 +2,7 @@
 
 import json
 import platform
+import re
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -18,21 +19,56 @@ Record = dict[str, Any]  # one notebook's entry
 
 
 def earlier(out: Path) -> dict[str, Record]:
-    """The entries that earlier runs left in `out`."""
+    """The entries that earlier runs left in `out`. Of a file that was cut off, those that are whole."""
+    path = out / "run.json"
+    text = path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
     try:
-        content = json.loads((out / "run.json").read_text(encoding="utf-8"))
-        return content["notebooks"] if "undercount" in content["versions"] else {}
-    except (OSError, ValueError, LookupError, TypeError):
+        content = json.loads(text)
+        if "undercount" not in content["versions"]:
+            return {}
+        if content["format"] != FORMAT:
+            raise InputError(
+                f"{path} has format {content['format']}, from a later release. Upgrade undercount, or give "
+                "another --out."
+            )
+        return dict(content["notebooks"])
+    except json.JSONDecodeError:
+        return _salvaged(text) if _cut_off(out) else {}
+    except (LookupError, TypeError):
         return {}
 
 
+def _is_our_page(path: Path) -> bool:
+    return path.is_file() and b'<meta name="generator" content="undercount">' in path.read_bytes()[:1000]
+
+
+def _cut_off(out: Path) -> bool:
+    """Whether `run.json` is the beginning of one of ours, or is gone from a folder whose index is ours."""
+    path, opening = out / "run.json", f'{{\n "format": {FORMAT},\n "versions"'
+    text = path.read_text(encoding="utf-8", errors="replace").strip("\0") if path.is_file() else ""
+    return opening.startswith(text[: len(opening)]) and _is_our_page(out / "index.html") and not text.endswith("\n}\n")
+
+
+def _salvaged(text: str) -> dict[str, Record]:
+    entries = {}
+    for found in re.finditer(
+        r'^  "([^"]+)": (\{.*?^  \})', text.partition('\n "notebooks"')[2], re.MULTILINE | re.DOTALL
+    ):
+        entries[found[1]] = json.loads(found[2])
+    print(f"run.json was cut off. {len(entries)} of its entries were recovered; run the other notebooks again.")
+    return entries
+
+
 def foreign(out: Path, entries: dict[str, Record], notebooks: list[Notebook]) -> list[Path]:
-    """Files that no run wrote, in the places where this run writes. One of the three top files is refused at once."""
-    for name in () if entries else ("run.json", "claims.csv", "index.html"):
-        if (out / name).exists():
+    """Files that no run wrote, in the places where this run writes. One of the top files is refused at once."""
+    cut_off = _cut_off(out)
+    for name in ("claims.html", *(() if entries or cut_off else ("run.json", "claims.csv", "index.html"))):
+        if (out / name).exists() and not (name == "claims.html" and _is_our_page(out / name)):
             raise InputError(f"{out / name} was not written by undercount. Give another folder with --out.")
     ours = {out / name / file for name, entry in entries.items() for file in entry["written"]}
-    return [path for n in notebooks for path in (out / n.name).glob("*") if path.is_file() and path not in ours]
+    # Where the list of files is lost, a folder that holds our page was ours.
+    known = [n for n in notebooks if n.name in entries or not _is_our_page(out / n.name / f"{n.path.stem}.html")]
+    return [path for n in known for path in (out / n.name).rglob("*") if path.is_file() and path not in ours]
 
 
 def checksums(notebook: Notebook, values: dict[str, Any]) -> dict[str, str]:

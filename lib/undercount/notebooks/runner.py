@@ -1,6 +1,8 @@
 """`undercount run`: execute notebooks side by side, then publish their results together."""
 
 import json
+import re
+import shutil
 import sys
 import time
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
@@ -20,8 +22,7 @@ from undercount.notebooks import parameters, record
 from undercount.notebooks.catalogue import Notebook
 from undercount.notebooks.kernels import Kernels, NotebookError
 from undercount.notebooks.record import Record
-from undercount.output import staged, write_csv
-from undercount.site import render
+from undercount.output import locked, staged, write_csv
 from undercount.text import listing
 
 FIT = "regional_fit"  # its folder goes to every notebook with a parameter `fit`
@@ -42,14 +43,18 @@ def assign(notebooks: list[Notebook], given: dict[str, str]) -> dict[str, dict[s
 def run(notebooks: list[Notebook], given: dict[str, str], out: Path) -> tuple[dict[str, Record], pd.DataFrame]:
     """The entries of the notebooks asked for, and all claims. Results of other notebooks already in `out` stay."""
     values = assign(notebooks, given)
-    entries = record.earlier(out)
-    with staged(out, keep=record.foreign(out, entries, notebooks)) as stage:
-        job = _Run(stage, out.resolve(), entries, values)
-        with tqdm(total=len(notebooks), unit="notebook", leave=False, disable=None) as progress:
-            job.execute([n for n in notebooks if "results" not in n.parameters], progress)
-            ledger = job.collect_claims()
-            job.execute([n for n in notebooks if "results" in n.parameters], progress)
-        job.write_site(notebooks, ledger)
+    with locked(out):
+        entries = record.earlier(out)
+        with staged(out, keep=record.foreign(out, entries, notebooks)) as stage:
+            job = _Run(stage, out.resolve(), entries, values)
+            earlier_pages = list(job.done(stage=False))
+            with tqdm(total=len(notebooks), unit="notebook", leave=False, disable=None) as progress:
+                job.execute([n for n in notebooks if "results" not in n.parameters], progress)
+                ledger = job.collect_claims()
+                job.execute([n for n in notebooks if "results" in n.parameters], progress)
+            for notebook in notebooks:
+                job.tidy(notebook)
+            job.write_site(notebooks, ledger, earlier_pages)
     return {name: entries[name] for name in values}, ledger
 
 
@@ -62,13 +67,17 @@ class _Run:
     def folder(self, name: str) -> Path:
         return (self.stage if name in self.values else self.out) / name
 
-    def done(self) -> dict[str, Record]:
-        """The entries whose results are there to be read, in the order of the notebooks' numbers."""
+    def done(self, stage: bool = True) -> dict[str, Record]:
+        """The entries whose results are there to be read, in the order of the notebooks' numbers.
+
+        Without `stage`, as `out` had them before this run.
+        """
         entries = sorted(self.entries.items(), key=lambda item: item[1]["notebook"])
+        folder = self.folder if stage else self.out.joinpath
         return {
             name: e
             for name, e in entries
-            if e["status"] == "ok" and all((self.folder(name) / file).is_file() for file in e["files"])
+            if e["status"] == "ok" and all((folder(name) / f).is_file() for f in e["files"])
         }
 
     def execute(self, notebooks: list[Notebook], progress: tqdm) -> None:
@@ -90,6 +99,8 @@ class _Run:
 
     def _one(self, notebook: Notebook) -> Record:
         values = self._supplied(notebook) | self.values[notebook.name]
+        if notebook.home:  # the user's paths are relative to where the command was given
+            values |= {name: str(Path(values[name]).resolve()) for name in notebook.paths if values.get(name)}
         folder, started = self.folder(notebook.name), time.perf_counter()
         status, message = "ok", downloads.missing(*notebook.downloads)
         try:
@@ -97,7 +108,7 @@ class _Run:
                 status = "skipped"
             else:
                 folder.mkdir()
-                self.kernels.execute(notebook.path, folder / notebook.path.name, values)
+                self.kernels.execute(notebook.path, folder / notebook.path.name, values, notebook.home)
         except (InputError, NotebookError) as error:
             status, message = "refused" if isinstance(error, InputError) else "failed", str(error)
         summary = folder / "summary.json"
@@ -133,21 +144,51 @@ class _Run:
         write_csv(ledger, self.stage / "claims.csv")
         return ledger
 
-    def write_site(self, notebooks: list[Notebook], ledger: pd.DataFrame) -> None:
-        pages = {f"{e['notebook']}.ipynb": f"../{name}/{e['notebook']}.html" for name, e in self.done().items()}
-        for notebook in notebooks:
-            entry, path = self.entries[notebook.name], self.folder(notebook.name) / notebook.path.name
-            if entry["status"] != "ok":  # keep only the notebook, to show where it stopped
-                for file in path.parent.glob("*"):
-                    file.rename(file.with_name("failed.ipynb")) if file == path else file.unlink()
-            else:
-                content = path.read_text(encoding="utf-8").replace(self.stage.as_posix(), self.out.as_posix())
-                path.write_text(content, encoding="utf-8")
-                page = render.notebook_page(path, notebook.question, pages)
-                path.with_suffix(".html").write_text(page, encoding="utf-8")
-                path.with_name("summary.json").unlink(missing_ok=True)
-            entry["files"] = sorted(file.name for file in path.parent.glob("*"))
-            entry["written"] = sorted({*entry["written"], *entry["files"]})
+    def tidy(self, notebook: Notebook) -> None:
+        """List a notebook's files, and put the final folder in place of the staging one in its text."""
+        entry, folder = self.entries[notebook.name], self.folder(notebook.name)
+        path, failed = folder / notebook.path.name, folder / "failed.ipynb"
+        if path.exists():
+            # However the rest of the path was escaped, the staging folder's own name is plain.
+            text = path.read_text(encoding="utf-8")
+            path.write_text(re.sub(rf"(/|\\+){re.escape(self.stage.name)}", "", text), encoding="utf-8")
+        if entry["status"] == "ok":
+            path.with_suffix(".html").touch()
+            (folder / "summary.json").unlink(missing_ok=True)
+        elif path.exists():  # keep only the notebook, to show where it stopped
+            content = path.read_bytes()
+            shutil.rmtree(folder)
+            folder.mkdir()
+            failed.write_bytes(content)
+        entry["files"] = sorted(file.relative_to(folder).as_posix() for file in folder.rglob("*") if file.is_file())
+        entry["written"] = sorted({*entry["written"], *entry["files"]})
+
+    def write_site(self, notebooks: list[Notebook], ledger: pd.DataFrame, earlier_pages: list[str]) -> None:
+        """Pages of earlier runs are made again if the navigation has changed."""
+        from undercount.site import render
+
+        done, homes = self.done(), {notebook.name: notebook.home for notebook in notebooks}
+        for name, entry in done.items():
+            if name in homes or list(done) != earlier_pages:
+                page, source = (
+                    self.stage / name / f"{entry['notebook']}.html",
+                    self.folder(name) / f"{entry['notebook']}.ipynb",
+                )
+                try:
+                    text = render.notebook_page(source, name, done, homes.get(name))
+                except Exception as error:  # whatever a user's notebook holds, its results are kept
+                    print(
+                        f"The page of {entry['notebook']} could not be made ({error!r}). Its notebook and files "
+                        "are kept."
+                    )
+                    continue
+                page.parent.mkdir(exist_ok=True)
+                page.write_text(text, encoding="utf-8")
         absent = [entry for entry in self.entries.values() if entry["status"] != "ok"]
-        (self.stage / "index.html").write_text(render.index_page(self.done(), absent, ledger), encoding="utf-8")
-        (self.stage / "run.json").write_text(record.text(self.entries), encoding="utf-8")
+        files = {
+            "index.html": render.index_page(done, absent, claims.findings(ledger, printed_claims())),
+            "claims.html": render.claims_page(done, ledger),
+            "run.json": record.text(self.entries),
+        }
+        for name, text in files.items():
+            (self.stage / name).write_text(text, encoding="utf-8")

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 
 from undercount.models.dimeglio import Occitania
 from undercount.plots.style import png
+from undercount.site import GRID
 
 DPI = 90
-GRID = "application/vnd.undercount.grid+json"
 _OCCITANIA = {  # label, least, greatest, step
     "r0": ("R0", 1.8, 2.4, 0.01),
     "lockdown_factor": ("Transmission in lockdown", 0.0, 1.0, 0.1),

@@ -16,12 +16,15 @@ MECHANISMS = {"asymptomatic": ("asymptomatic_infectiousness", 0.0), "clusters": 
 
 
 def required_alone(
-    targets: Sequence[float], levers: dict[str, tuple[str, float]] = EXPLANATIONS, constraint: float = 0.2
+    targets: Sequence[float],
+    levers: dict[str, tuple[str, float]] = EXPLANATIONS,
+    constraint: float = 0.2,
+    readings: Sequence[tuple[str, str]] = tuple(product(EDITIONS, PROFILES)),
 ) -> pd.DataFrame:
     """For each lever alone: the value that reaches each target (NaN if none does) and the floor, in percent."""
     rows = []
-    for edition, profile, target, (explanation, (name, lowest)) in product(EDITIONS, PROFILES, targets, levers.items()):
-        setting = calibrate(edition, profile, constraint).occitania
+    for (edition, profile), target, explanation in product(readings, targets, levers):
+        setting, (name, lowest) = calibrate(edition, profile, constraint).occitania, levers[explanation]
         assumed = getattr(setting, name)
         floor = float(seroprevalence(changed(setting, **{name: lowest})))
         required = solve(setting, name, target, lowest, assumed)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,7 @@ class State(NamedTuple):
     capped: Array  # equation (3) asked for more people than remained
 
 
+@cache
 def infectiousness(profile: str) -> Array:
     """R0ⁱ / R0 for i = 1…20."""
     days = np.arange(1, CONTAGIOUS_DAYS + 1)
@@ -69,7 +71,7 @@ def next_day(today: State, setting: Setting, c: Value) -> State:
     r0 = setting.r0 * (1 - ASYMPTOMATIC_SHARE * (1 - setting.asymptomatic_infectiousness))
     contacts = r0 * (c * (p.T @ bell).T + setting.quarantine_factor * (q.T @ bell).T)
     wanted = s / (setting.population * setting.cluster_share) * contacts  # (3)
-    new_p, new_q = np.zeros_like(p), np.zeros_like(q)
+    new_p, new_q = np.zeros(p.shape), np.zeros(q.shape)
     new_p[0] = np.minimum(wanted, s)
     new_p[1:] = p[:-1] * (1 - setting.testing)  # (2)
     new_q[1:] = q[:-1] + p[:-1] * setting.testing  # (5)

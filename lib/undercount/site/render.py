@@ -1,60 +1,65 @@
-"""Fill the templates. Text is escaped, and equations become MathML so that no script has to be loaded."""
+"""The pages of a run's site. Each has the same navigation and a list of its own sections, and needs no network."""
 
-import json
+import re
+from base64 import b64encode
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
-import mistune
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from undercount import claims
-from undercount.site.tables import table_html
+from undercount.plots.claims import closeness
+from undercount.plots.style import alternative_text, png
+from undercount.site import markup, notebook
+from undercount.site.templating import fill
 from undercount.text import readable_claims
 
-
-class _Renderer(mistune.HTMLRenderer):
-    def __init__(self, pages: dict[str, str]) -> None:
-        super().__init__(escape=True)
-        self.pages = pages
-
-    def link(self, text: str, url: str, title: str | None = None) -> str:
-        """A link to a notebook leads to its page, or becomes text if that notebook has none."""
-        if url.endswith(".ipynb"):
-            return super().link(text, self.pages[url], title) if url in self.pages else text
-        return super().link(text, url, title)
-
-    def inline_math(self, text: str) -> str:
-        return convert(text)
-
-    def block_math(self, text: str) -> str:
-        return f'<div class="equation">{convert(text, display="block")}</div>'
+Entries = dict[str, dict[str, Any]]  # of `run.json`, by the name of each notebook that has a page
+MAIN = ("detection_rates", "power_law", "occitania")  # the three results that the project is about
 
 
-def _markdown(text: str, pages: dict[str, str] | None = None) -> Markup:
-    html = str(mistune.create_markdown(renderer=_Renderer(pages or {}), plugins=["math", "table"])(text))
-    return Markup(html.replace("<table>", '<div class="table"><table>').replace("</table>", "</table></div>"))
+def _page(title: str, body: str, done: Entries, here: str) -> str:
+    """`here` is the name of a notebook, or of a page at the top."""
+    sections = [(anchor, Markup(text).striptags()) for anchor, text in re.findall(r'<h2 id="([^"]*)">(.*?)</h2>', body)]
+    return fill(
+        "page",
+        title=title,
+        body=Markup(body),
+        done=done,
+        here=here,
+        top="../" if here in done else "",
+        sections=sections,
+    )
 
 
-def fill(template: str, **values: Any) -> str:
-    environment = Environment(loader=PackageLoader("undercount.site"), autoescape=True, undefined=StrictUndefined)
-    environment.filters |= {"markdown": _markdown, "table": lambda table: Markup(table_html(table)), "quote": quote}
-    return environment.get_template(f"{template}.html").render(**values)
+def notebook_page(path: Path, name: str, done: Entries, images: Path | None = None) -> str:
+    pages = {f"{entry['notebook']}.ipynb": f"../{other}/{entry['notebook']}.html" for other, entry in done.items()}
+    pages["../outputs/reference/claims.csv"] = "../claims.html"
+    body = notebook.body(path, pages, images) + fill("files", files=done[name]["files"])
+    return _page(done[name]["question"], body, done, name)
 
 
-def notebook_page(path: Path, title: str, pages: dict[str, str]) -> str:
-    """`pages` maps the file names of notebooks to the addresses of their pages."""
-    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-    return fill("notebook", title=title, cells=cells, pages=pages, file=path.name)
+def index_page(done: Entries, absent: list[dict[str, Any]], findings: pd.DataFrame) -> str:
+    findings, picture = findings[findings.verdict != "not run"], {}
+    if findings.relative_error.notna().any():
+        figure = closeness(findings)
+        picture = {"image": b64encode(png(figure)).decode(), "alt": alternative_text(figure)}
+    first = [name for name in MAIN if name in done] or list(done)[:3]
+    answers = {name: markup.markdown(done[name]["summary"].get("answer", "")) for name in first}
+    table = readable_claims(findings.assign(claim=findings.finding)).iloc[:, :5].reset_index(drop=True)
+    body = fill("index", done=done, answers=answers, absent=absent, picture=picture, findings=table)
+    return _page("Undercount", body, done, "index.html")
 
 
-def index_page(done: dict[str, dict[str, Any]], absent: list[dict[str, Any]], ledger: pd.DataFrame) -> str:
+def claims_page(done: Entries, ledger: pd.DataFrame) -> str:
     ledger = ledger.assign(paper=claims.paper(ledger))
     rows = readable_claims(ledger).join(ledger[["id", "paper", "source", "notebook"]]).to_dict("records")
-    counts = claims.counts(ledger, "paper")
-    return fill(
-        "index", title="Undercount", done=done, absent=absent, claims=rows, counts=counts, verdicts=claims.VERDICTS
+    counts, papers = (
+        claims.counts(ledger, "kind").reindex(list(claims.KINDS)).dropna().astype(int),
+        ledger.paper.unique(),
     )
+    body = fill(
+        "claims", done=done, claims=rows, counts=counts, papers=papers, verdicts=claims.VERDICTS, kinds=claims.KINDS
+    )
+    return _page("Every claim", body, done, "claims.html")

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 
 from undercount.backcalculation import flags
 from undercount.backcalculation.weekly import SHARES
-from undercount.output import staged, write_csv
+from undercount.output import locked, staged, write_csv
 from undercount.plots import own
 from undercount.plots.style import alternative_text, png
-from undercount.site.render import fill
+from undercount.site.templating import fill
 from undercount.text import estimates, number
 
 PANELS = 12  # regions in one figure
@@ -66,7 +66,7 @@ def sensitivity_summary(sensitivity: pd.DataFrame) -> pd.DataFrame:
 def save_survey(
     prevalence: pd.DataFrame, notes: list[str], out: Path, inputs: tuple[Path, ...], synthetic: bool
 ) -> None:
-    with staged(out, keep=inputs) as stage:
+    with locked(out), staged(out, keep=inputs) as stage:
         write_csv(prevalence, stage / "prevalence.csv")
         (stage / "prevalence.png").write_bytes(png(own.prevalence(prevalence, synthetic)))
         (stage / "notes.txt").write_text("".join(f"{note}\n" for note in notes), encoding="utf-8")
@@ -102,7 +102,7 @@ def save_epidemic(
 ) -> None:
     rates, figures = tables["rates"], {}
     files = {file: tables[name] for name, file in FILES.items() if len(tables[name]) or name == "sensitivity"}
-    with staged(out, keep=inputs) as stage:
+    with locked(out), staged(out, keep=inputs) as stage:
         for file, table in files.items():
             write_csv(table, stage / file)
         for file, figure in _epidemic_figures(tables, counted, synthetic):

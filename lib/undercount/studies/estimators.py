@@ -60,7 +60,7 @@ def _summary(results: spring.Results) -> dict[str, float]:
 
 
 def departures(theirs: spring.Results, runs: int, seed: int, workers: int) -> pd.DataFrame:
-    """Each step keeps the earlier ones. `theirs` is the authors' estimator at this seed. Regional rates are uncapped."""
+    """Each step keeps the earlier ones. `theirs` is the authors' estimator at this seed. Regions are not capped."""
     regions = spring.regions()
     found = {AUTHORS: theirs, RESEEDED: spring.results(spring.project_all(regions, runs, seed + 1, workers, "authors"))}
     for name in DEPARTURES:

@@ -49,5 +49,12 @@ def _backend(scheduler: str) -> Iterator[None]:
         raise InputError(
             f"Parameter scheduler: no Dask scheduler answers at {scheduler!r}. Start one, or leave it empty."
         ) from None
-    with client, parallel_config(backend="dask"):
-        yield
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=10)
+        except TimeoutError:
+            raise InputError(
+                f"Parameter scheduler: the cluster at {scheduler!r} has no worker. Start one, or leave it empty."
+            ) from None
+        with parallel_config(backend="dask"):
+            yield

@@ -1,0 +1,60 @@
+"""Markdown and LaTeX as HTML. Equations become MathML, so that no script has to be loaded."""
+
+import re
+from html import escape, unescape
+from typing import Any
+
+from latex2mathml.converter import convert
+from markupsafe import Markup
+from nbconvert.filters.markdown_mistune import InvalidNotebook, IPythonRenderer, MarkdownWithMath
+
+
+def equation(latex: str, display: str = "inline") -> str:
+    """One that cannot be typeset is shown as it was typed."""
+    try:
+        typeset = convert(latex, display=display)
+    except Exception:  # latex2mathml has a dozen errors with no common base
+        return f'<code title="This equation could not be typeset">{escape(latex)}</code>'
+    return f'<div class="equation">{typeset}</div>' if display == "block" else typeset
+
+
+class _Renderer(IPythonRenderer):
+    def __init__(self, pages: dict[str, str], **options: Any) -> None:
+        super().__init__(**options)
+        self.pages = pages
+
+    def link(self, text: str, url: str, title: str | None = None) -> str:
+        """A link into the project leads to that page of the site, or becomes text if there is none."""
+        if url.endswith(".ipynb") or url in self.pages:
+            return super().link(text, self.pages[url], title) if url in self.pages else text
+        return super().link(text, url, title)
+
+    def image(self, text: str, url: str, title: str | None = None) -> str:
+        try:
+            return super().image(text, url, title)
+        except InvalidNotebook:  # its attachment is gone
+            return text
+
+    def heading(self, text: str, level: int, **_: Any) -> str:
+        anchor = re.sub(r"\W+", "-", unescape(re.sub("<[^>]*>", "", text)).lower()).strip("-")
+        return f'<h{level} id="{anchor}">{text}</h{level}>\n'
+
+    def inline_math(self, body: str) -> str:
+        return equation(body)
+
+    def block_math(self, body: str) -> str:
+        return equation(body, "block")
+
+    def latex_environment(self, name: str, body: str) -> str:
+        return equation(rf"\begin{{{name}}}{body}\end{{{name}}}", "block")
+
+
+def markdown(text: str, pages: dict[str, str] | None = None, **options: Any) -> Markup:
+    """HTML in the text is escaped, unless `escape` is False. `pages` maps the targets of links to addresses."""
+    html = MarkdownWithMath(renderer=_Renderer(pages or {}, **{"escape": True} | options)).render(text)
+    return Markup(html.replace("<table>", '<div class="table"><table>').replace("</table>", "</table></div>"))
+
+
+def latex(text: str) -> Markup:
+    """An output of type text/latex, with or without dollar signs."""
+    return markdown(text) if "$" in text else Markup(equation(text, "block"))
