@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import subprocess
@@ -15,6 +16,7 @@ import pytest
 from helpers import ROOT, undercount
 from playwright.sync_api import expect, sync_playwright
 
+from undercount import occitania
 from undercount.inputs import downloads
 from undercount.inputs.bundled import example
 
@@ -38,7 +40,7 @@ def site(tmp_path_factory):
         for word in ("-p", *pair)
     ]
     result = undercount("run", *small, "--out", out)
-    assert (result.returncode, result.stderr) == (0, "")
+    assert (result.returncode, result.stderr) == (0, "") and "could not be made" not in result.stdout
     files = [word for name in ("admissions", "cases", "population") for word in (f"--{name}", example(name))]
     assert undercount("detection", *files, "--out", out / "own").returncode == 0
     return out
@@ -65,7 +67,7 @@ def test_every_page_works_offline(browser, site, width):
 
 def test_claims_are_filtered(browser, site):
     page, claims = browser.new_page(), pd.read_csv(site / "claims.csv")
-    page.goto((site / "index.html").as_uri())
+    page.goto((site / "claims.html").as_uri())
     rows = page.locator("#ledger tbody tr:visible")
     expect(rows).to_have_count(len(claims))
     page.select_option("#verdict", "quoted")
@@ -77,9 +79,31 @@ def test_code_is_one_click_away_and_equations_are_typeset(browser, site):
     page = browser.new_page()
     page.goto((site / "occitania/01_occitania.html").as_uri())
     expect(page.locator("pre:visible")).to_have_count(0)
-    page.locator("summary").first.click()
+    page.locator("main summary").first.click()
     expect(page.locator("pre:visible")).to_contain_text("r0: float")
     assert page.locator("math mfrac").first.bounding_box()["height"] > 25
+    assert page.inner_text("main").partition("Answer.")[0].count("Code") == 1
+
+
+def test_the_first_page_is_short_and_every_page_has_the_same_navigation(browser, site):
+    page, menus = browser.new_page(viewport={"width": 1280, "height": 800}), set()
+    for path in [*site.glob("*/[0-9]*.html"), site / "claims.html", site / "index.html"]:
+        page.goto(path.as_uri())
+        menus.add(page.inner_text("#pages"))
+        assert page.locator("#sections li").count() == page.locator("main h2").count() > 1
+    assert len(menus) == 1 and page.locator("main section").count() == 3
+    assert page.evaluate("document.documentElement.scrollHeight") < 2600
+
+
+def test_the_sliders_work_on_the_site(browser, site):
+    page = browser.new_page(offline=True)
+    page.goto((site / "occitania/01_occitania.html").as_uri())
+    expect(page.locator(".result")).to_contain_text("4.2%")
+    for slider, position in zip(page.locator("input[type=range]").all(), ("36", "5", "15"), strict=True):
+        slider.fill(position)
+    expect(page.locator(".result")).to_contain_text(
+        f"{occitania(r0=2.16, lockdown_factor=0.5, carriers_scale=1.5).predicted:.1f}%"
+    )
 
 
 @pytest.mark.downloads
@@ -134,7 +158,9 @@ def lab(tmp_path_factory):
 def test_each_slider_redraws_its_figure_in_jupyterlab(browser, lab, name):
     folder, address = lab
     notebook = nbformat.read(ROOT / "notebooks" / name, 4)
-    last = next(at for at, cell in enumerate(notebook.cells) if "explore(" in cell.source)
+    last = next(
+        at for at, cell in enumerate(notebook.cells) if re.search(r"explore\(|sliders.occitania\(", cell.source)
+    )
     notebook.cells = notebook.cells[: last + 1]
     nbformat.write(notebook, folder / name)
 

@@ -33,3 +33,18 @@ def test_the_reference_judges_every_claim_and_explains_what_it_does_not_reproduc
         assert claims.agrees(printed.loc[name], row.ours, row.ours_low, row.ours_high) == (
             row.verdict == "reproduced"
         ), name
+
+
+@pytest.mark.parametrize(("ours", "agrees"), [((3.7, 2.9, 4.7), True), ((3.7, 3.6, 3.8), False), ((5.6, 5.2, 9), True)])
+def test_a_check_against_a_survey_uses_both_uncertainties(ours, agrees):
+    assert claims.agrees(printed_claims().loc["model_against_epicov_france"], *ours) is agrees
+
+
+def test_each_claim_has_a_kind_and_a_relative_error():
+    stored = claims_table("")
+    assert set(stored.kind) == set(claims.KINDS) and ((stored.kind == "cited") == (stored.verdict == "quoted")).all()
+    assert stored.relative_error.symptomatic_total == pytest.approx(
+        stored.ours.symptomatic_total / 103_907 - 1, abs=1e-5
+    )
+    assert stored.relative_error[["occitania_before_lockdown", "power_law_p_value"]].isna().all()
+    assert stored.verdict.occitania_survey_2020 == "calibrated" and len(claims.findings(stored, printed_claims())) == 12

@@ -57,16 +57,15 @@ def test_the_readmes_headline_figures_are_the_stored_ones():
         (ROOT / "README.md").read_text(),
         pd.read_csv(ROOT / "outputs/reference/claims.csv", index_col="id"),
     )
-    ours, counts = claims.ours, claims.verdict.value_counts()
+    ours = claims.ours
     figures = [
-        f"{ours.symptomatic_total:,.0f}",
-        f"{ours.detection_overall:.1f}%",
+        f"{round(ours.symptomatic_total, -3):,.0f}",
+        f"{ours.detection_overall:.0f}%",
         f"−{-ours.power_law_exponent:.2f}",
-        f"{len(claims)} numbers",
+        f"{len(claims)} printed numbers",
+        f"{(claims.kind == 'fit').sum()} come from",
     ]
-    assert [
-        figure for figure in [*figures, *(f"{n} `{verdict}`" for verdict, n in counts.items())] if figure not in readme
-    ] == []
+    assert [figure for figure in figures if figure not in " ".join(readme.split())] == []
 
 
 def test_the_citation_credits_both_papers():

@@ -14,6 +14,10 @@ from undercount.notebooks import catalogue
 from undercount.sir import explanations
 
 ARGUMENTS = {
+    "occitania": "r0 lockdown_factor carriers_scale edition profile constraint",
+    "explanations": "targets edition profile constraint",
+    "regional_fit": "regions estimator severity admission_days asymptomatic isolation runs seed workers",
+    "power_law": "rates scale draws seed label",
     "serosurvey": "survey population sensitivity specificity by strata method bounds",
     "detection": "admissions cases population deaths serology prevalence cases_are contacts country changes "
     "admitted_share fatality_share asymptomatic_share incubation_delay admission_delay death_delay test_delay "
@@ -34,7 +38,7 @@ PARAMETERS = {
     "01_occitania": "edition profile r0 lockdown_factor carriers_scale out",
     "02_three_explanations": "edition profile target joint_lockdown joint_carriers out",
     "03_power_law": "fit draws seed out",
-    "04_regional_fit": "regions runs seed workers out",
+    "04_regional_fit": "regions estimator runs seed workers out",
     "05_detection_rates": "fit out",
     "06_surveillance": "fit imputations seed out",
     "07_robustness": "epidemics runs seed workers scheduler out",
@@ -54,7 +58,8 @@ def words(names):
 
 
 def test_names_and_arguments():
-    assert undercount.__all__ == ["Detection", "InputError", "Serosurvey", "detection", "serosurvey"]
+    classes = "Detection Explanations InputError Occitania PowerLaw RegionalFit Serosurvey"
+    assert words(undercount.__all__) == f"{classes} {words(sorted(ARGUMENTS))}"
     assert {name: words(inspect.signature(getattr(undercount, name)).parameters) for name in ARGUMENTS} == ARGUMENTS
     assert words(field.name for field in fields(undercount.Serosurvey) if field.repr) == "prevalence notes"
     assert (
@@ -84,7 +89,8 @@ def test_the_command_and_the_function_have_the_same_defaults():
 def test_table_columns():
     assert (
         words(pd.read_csv(REFERENCE / "claims.csv"))
-        == "id source claim published published_low published_high ours ours_low ours_high verdict note notebook"
+        == "id source claim published published_low published_high ours ours_low ours_high verdict note notebook "
+        "kind relative_error"
     )
     assert words(pd.read_csv(REFERENCE / "regional_fit/detection_rates.csv")).startswith(RATES)
     assert words(explanations.required_alone([2.4])) == "edition profile target explanation assumed required floor"

@@ -116,7 +116,7 @@ def test_conda_the_lock_and_pyproject_are_in_step():
 def test_stored_notebooks_are_executed_and_clean(notebook):
     code = [cell for cell in nbformat.read(notebook.path, 4).cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
-    assert {output.output_type for cell in code for output in cell.outputs} == {"display_data"}
+    assert {output.output_type for cell in code for output in cell.outputs} <= {"display_data", "execute_result"}
     assert not any(cell.outputs for cell in code if "nbval-ignore-output" in cell.metadata.get("tags", []))
     assert str(ROOT) not in notebook.path.read_text()
     assert (

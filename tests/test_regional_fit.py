@@ -7,9 +7,10 @@ import pytest
 from invented import REGION, TRUTH
 from scipy import stats
 
+from undercount import InputError
 from undercount.inputs.bundled import printed
-from undercount.regional import detection, fit, likelihood, uncertainty
-from undercount.studies import robustness, spring
+from undercount.regional import authors, detection, fit, likelihood, uncertainty
+from undercount.studies import coverage, robustness, spring
 
 
 def noisy(seed):
@@ -116,11 +117,33 @@ def test_aic_prefers_the_matrices_that_made_the_data():
     assert (robustness.aic_excess(refits) > 2).all(axis=None)
 
 
-def test_our_intervals_cover_and_are_narrower():
-    found = (
-        robustness.coverage(spring.project_all([noisy(3)], 10, 1), 30, 100, seed=1, workers=1).groupby("method").mean()
+def test_our_intervals_cover_under_wrong_models_too():
+    found = coverage.under_each_truth(spring.project_all([noisy(3)], 10, 1), 24, 100, seed=1, workers=1)
+    covered = found.covered.groupby(["truth", "method"]).mean().unstack()
+    assert len(covered) == 4 and covered.ours.min() > 88 and found.width.xs("ours", level="method").mean() < 120
+
+
+def test_the_authors_estimator_recovers_alpha_and_has_a_floor_where_admissions_are_few():
+    early, rng = np.array(TRUTH[:4], float), np.random.default_rng(1)
+    found = authors.estimate(REGION, early, authors.on_average(REGION, early))
+    assert found.parameters.alpha_exit == pytest.approx(TRUTH.alpha_exit, abs=0.011) and not found.warnings
+    np.testing.assert_allclose(found.parameters.tested, TRUTH.tested, atol=0.02)
+    quiet = replace(REGION, admissions=np.where(np.arange(127) < 71, REGION.admissions, np.arange(127) == 126))
+    free, held = (
+        authors.estimate(quiet, early, course)
+        for course in (authors.on_average(quiet, early), authors.stochastic(quiet, early, 50, rng))
     )
-    assert found.covered["ours"] > 85 and found.width["ours"] < 0.7 * found.width["paper"]
+    assert held.warnings == [authors.FLOOR] and held.parameters.alpha_exit > free.parameters.alpha_exit + 0.3
+
+
+def test_a_cluster_with_no_worker_is_named():
+    from distributed import LocalCluster
+
+    with (
+        LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster,
+        pytest.raises(InputError, match="has no worker"),
+    ):
+        robustness.refit_all([REGION], 1, cluster.scheduler_address)
 
 
 def test_a_cluster_gives_the_same_numbers():

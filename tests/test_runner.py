@@ -6,6 +6,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import nbformat
 import pandas as pd
 import psutil
 import pytest
@@ -172,3 +173,16 @@ def test_nbval_fails_when_a_stored_number_is_altered(tmp_path):
         text=True,
     )
     assert result.returncode == 1 and "1 failed" in result.stdout and "4.3%" in result.stdout
+
+
+def test_nbval_fails_when_a_figure_draws_something_else(tmp_path):
+    notebook = nbformat.read(OCCITANIA, 4)
+    notebook.cells = notebook.cells[:4]
+    wrong = "figure = model.plot(); line = figure.axes[0].lines[0]; line.set_ydata(-100 * line.get_ydata())\n"
+    notebook.cells[3].source = notebook.cells[3].source.replace(
+        "page.figure(model.plot()", f"{wrong}page.figure(figure"
+    )
+    nbformat.write(notebook, tmp_path / "altered.ipynb")
+    line = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "altered.ipynb"]
+    result = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode == 1 and "1 failed, 2 passed" in result.stdout and "-420" in result.stdout

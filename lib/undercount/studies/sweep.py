@@ -51,7 +51,7 @@ def _backend(scheduler: str) -> Iterator[None]:
         ) from None
     with client:
         try:
-            client.wait_for_workers(1, timeout=10)
+            client.wait_for_workers(1, timeout=5)
         except TimeoutError:
             raise InputError(
                 f"Parameter scheduler: the cluster at {scheduler!r} has no worker. Start one, or leave it empty."
