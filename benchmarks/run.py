@@ -1,5 +1,6 @@
 """`make bench`: each speed target beside what this machine measures. "About" allows a quarter more."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -11,7 +12,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import rival
 
 import undercount
 from undercount import synthetic
@@ -97,6 +97,8 @@ class Recorder:
 
 
 def regional() -> Iterator[Row]:
+    import rival  # late, so that its memory is not counted in `large_survey`
+
     regions = spring.regions()
     region, recorder = regions[0], Recorder()
     schedule = fit(region).parameters.schedule(region)
@@ -202,10 +204,41 @@ def english_regions() -> Iterator[Row]:
     yield "`detection`, England with both surveys, whole command", f"{taken:.0f} s", "about 20 s", taken <= 25
 
 
+def process(*line: object) -> tuple[float, float]:
+    """Seconds and peak megabytes of a whole process."""
+    start, child = time.perf_counter(), subprocess.Popen([sys.executable, *map(str, line)], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise RuntimeError(f"{line} failed")
+    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def large_survey() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        path, census = Path(folder, "synthetic_survey.csv"), Path(folder, "population.csv")
+        process(Path(__file__).with_name("large_survey.py"), path, census)  # elsewhere, since children inherit a peak
+        theirs = process("-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", path)
+        ours = process(
+            "-m", "undercount", "serosurvey", path, "--population", census, "--by", "region", "--out", folder
+        )
+        size = path.stat().st_size / 1e6
+    slower, larger = np.divide(ours, theirs)
+    yield (
+        f"`serosurvey` on {size:.0f} MB, against `pandas.read_csv`",
+        f"{ours[0]:.1f} s and {ours[1]:.0f} MB: {slower:.1f}× and {larger:.1f}×",
+        "at most 4× and 2×",
+        slower <= 4 and larger <= 2,
+    )
+
+
 def main() -> None:
     absent = downloads.missing("pullano2020", "england")
     print("| What | Measured | Target | Met |\n|---|---|---|---|")
-    every = (sir, detection) if absent else (sir, regional, interaction, detection, english_regions)
+    every = (
+        (large_survey, sir, detection)
+        if absent
+        else (large_survey, sir, regional, interaction, detection, english_regions)
+    )
     for benchmark in [each for each in every if each.__name__ in sys.argv] or every:
         for what, measured, target, met in benchmark():
             print(f"| {what} | {measured} | {target} | {'yes' if met else 'NO'} |", flush=True)

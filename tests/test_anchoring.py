@@ -27,7 +27,7 @@ def swabs(days, prevalence, tested=200_000, **labels):
 def anchored(*tables, **options):
     """1,000 infections a day in a million people, 30% of them detected, and 10 admitted."""
     tables = tables or (steady("admissions", 10), steady("cases", 300), PEOPLE)
-    return detection(*tables, **{"cases_are": "all", "swab_days": 10, "refit": False} | options)
+    return detection(*tables, **{"cases_are": "all", "not_cumulative": True, "swab_days": 10, "refit": False} | options)
 
 
 def width(rates, column="infections"):
@@ -159,7 +159,11 @@ def test_deaths_alone_and_beside_admissions():
 def test_falling_severity_flags_all_that_follows_and_stays_in_the_summary():
     share, detected = np.interp(np.arange(168), [50, 64], [0.05, 0.005]), np.where(np.arange(168) < 105, 0.3, 0.06)
     found = detection(
-        steady("admissions", 5000 * share), steady("cases", 5000 * detected), PEOPLE * 9, admitted_share=0.05
+        steady("admissions", 5000 * share),
+        steady("cases", 5000 * detected),
+        PEOPLE * 9,
+        admitted_share=0.05,
+        not_cumulative=True,
     )
     doubted, first = found.rates.flag.str.contains("severity in doubt"), (found.rates.rate_raw > 1).idxmax()
     assert doubted.tolist() == [week >= first for week in range(24)] and found.rates.rate[20] == pytest.approx(

@@ -13,7 +13,7 @@ from undercount.backcalculation import antibodies, flags, laplace, severity, swa
 from undercount.backcalculation.course import Course, mean_days
 from undercount.backcalculation.series import Series, convolution
 from undercount.backcalculation.terms import Logs, Matrix, Observed, Spread, Sums
-from undercount.inputs import corrections
+from undercount.reader import corrections
 from undercount.regional.disease import COMPARTMENTS, COVID, E
 from undercount.regional.model import Schedule, State, expected
 from undercount.studies.own_epidemic.options import constant
@@ -99,6 +99,6 @@ def test_ranges_as_people_type_them(text):
 
 @given(st.lists(st.integers(-20, 50), min_size=1, max_size=20))
 def test_corrections_keep_the_total_and_leave_no_negative(counts):
-    found = corrections.absorbed(pd.Series(counts, dtype=float), [pd.Series(0, range(len(counts)))])
+    found = corrections.absorbed(pd.DataFrame({"n": counts}, dtype=float)).n
     assert found.min() >= 0 and found.sum() == max(sum(counts), 0)
     assert min(counts) < 0 or found.tolist() == counts

@@ -18,20 +18,23 @@ ARGUMENTS = {
     "explanations": "targets edition profile constraint",
     "regional_fit": "regions estimator severity admission_days asymptomatic isolation runs seed workers",
     "power_law": "rates scale draws seed label",
-    "serosurvey": "survey population sensitivity specificity by strata method bounds",
+    "serosurvey": "survey population sensitivity specificity by strata method bounds groups positive negative cutoff "
+    "equivocal column where encoding",
     "detection": "admissions cases population deaths serology prevalence cases_are contacts country changes "
     "admitted_share fatality_share asymptomatic_share incubation_delay admission_delay death_delay test_delay "
-    "antibody_delay antibody_half_life swab_days infected_before date_order not_cumulative seed progress refit",
+    "antibody_delay antibody_half_life swab_days infected_before column where counts absent gaps weeks encoding "
+    "date_order not_cumulative seed progress refit",
 }
 FLAGS = {
     "data": "",
     "notebooks": "folder",
     "run": "names -p --parameter --out --strict --list",
-    "serosurvey": "survey --population --sensitivity --specificity --by --strata --method --bounds --out",
+    "serosurvey": "survey --population --sensitivity --specificity --by --strata --method --bounds --groups "
+    "--positive --negative --cutoff --equivocal --column --where --encoding --out",
     "detection": "--admissions --deaths --cases --population --serology --prevalence --cases-are --contacts --country "
     "--changes --admitted-share --fatality-share --asymptomatic-share --incubation-delay --admission-delay "
     "--death-delay --test-delay --antibody-delay --antibody-half-life --swab-days --infected-before "
-    "--date-order --not-cumulative --seed --out",
+    "--column --where --encoding --counts --absent --gaps --weeks --date-order --not-cumulative --seed --out",
 }
 PARAMETERS = {
     "00_overview": "results out",
@@ -44,10 +47,12 @@ PARAMETERS = {
     "07_robustness": "epidemics runs seed workers scheduler out",
     "08_serology_check": "fit seroconversion_delay edition profile out",
     "09_second_wave": "fit admission_delay test_delay seed out",
-    "10_own_serosurvey": "survey population sensitivity specificity by strata method bounds seed out",
+    "10_own_serosurvey": "survey population sensitivity specificity by strata method bounds groups positive negative "
+    "cutoff equivocal column where encoding seed out",
     "11_own_epidemic": "admissions cases population deaths serology prevalence cases_are contacts country changes "
     "admitted_share fatality_share asymptomatic_share incubation_delay admission_delay death_delay test_delay "
-    "antibody_delay antibody_half_life swab_days infected_before date_order not_cumulative seed out",
+    "antibody_delay antibody_half_life swab_days infected_before column where counts absent gaps weeks encoding "
+    "date_order not_cumulative seed out",
     "12_england": "fit admission_delay test_delay seed out",
 }
 RATES = "region week projected projected_low projected_high rate rate_low rate_high rate_raw incidence"
@@ -61,7 +66,7 @@ def test_names_and_arguments():
     classes = "Detection Explanations InputError Occitania PowerLaw RegionalFit Serosurvey"
     assert words(undercount.__all__) == f"{classes} {words(sorted(ARGUMENTS))}"
     assert {name: words(inspect.signature(getattr(undercount, name)).parameters) for name in ARGUMENTS} == ARGUMENTS
-    assert words(field.name for field in fields(undercount.Serosurvey) if field.repr) == "prevalence notes"
+    assert words(field.name for field in fields(undercount.Serosurvey) if field.repr) == "prevalence notes overall"
     assert (
         words(field.name for field in fields(undercount.Detection) if field.repr)
         == "rates admissions sensitivity failed notes deaths by_age surveys counted"
@@ -83,7 +88,7 @@ def test_the_command_and_the_function_have_the_same_defaults():
         for name, p in inspect.signature(undercount.detection).parameters.items()
         if p.kind == p.KEYWORD_ONLY and name not in ("progress", "refit")
     }
-    assert {name: given[name] for name in defaults} == defaults
+    assert {name: None if given[name] == () else given[name] for name in defaults} == defaults
 
 
 def test_table_columns():
@@ -96,7 +101,7 @@ def test_table_columns():
     assert words(explanations.required_alone([2.4])) == "edition profile target explanation assumed required floor"
     assert words(undercount.serosurvey(example("survey"), by="round").prevalence) == (
         "round tested positive crude crude_low crude_high prevalence prevalence_low prevalence_high "
-        "prevalence_raw design_effect population_covered"
+        "prevalence_raw design_effect population_covered standard_error degrees_of_freedom ratio ratio_low ratio_high"
     )
     found = undercount.detection(*map(example, ("admissions", "cases", "population")))
     added = "fatality_share", "infections", "infected"

@@ -22,14 +22,14 @@ LIB = ROOT / "lib/undercount"
 EQUATIONS = {"sir", "regional", "serology", "surveillance", "backcalculation"}
 BASE = {"arrays", "errors", "text", "places"}
 MAY_IMPORT = {
-    **dict.fromkeys([*BASE, "claims", "output", "synthetic"], BASE),
-    "inputs": BASE | {"claims"},
+    **dict.fromkeys([*BASE, "claims", "output", "synthetic", "reader"], BASE),
+    "inputs": BASE | {"claims", "reader"},
     **dict.fromkeys([*EQUATIONS, "plots"], BASE | EQUATIONS),
-    "studies": BASE | EQUATIONS | {"inputs", "synthetic"},
+    "studies": BASE | EQUATIONS | {"inputs", "reader", "synthetic"},
     "site": BASE | EQUATIONS | {"claims", "output", "plots"},
-    "api": BASE | EQUATIONS | {"inputs", "studies", "site"},
+    "api": BASE | EQUATIONS | {"inputs", "reader", "studies", "site"},
     "models": BASE | EQUATIONS | {"inputs", "studies", "plots", "site"},
-    "applied": BASE | EQUATIONS | {"inputs", "studies", "api", "synthetic"},
+    "applied": BASE | EQUATIONS | {"inputs", "reader", "studies", "api", "synthetic"},
     "notebooks": BASE | EQUATIONS | {"inputs", "claims", "output", "plots", "site", "models", "applied"},
     "cli": BASE | {"inputs", "claims", "api", "site", "notebooks"},
     "__init__": {"errors", "api", "models"},
@@ -86,7 +86,7 @@ def test_imports_flow_one_way():
     "source",
     [
         "from undercount import plots",
-        "import undercount.inputs.table",
+        "import undercount.reader.table",
         "import matplotlib",
         "print(1)",
         "pd.read_csv('a')",

@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from undercount import InputError, synthetic
-from undercount.inputs import ages, calendar, grids, labels, numbers, table
-from undercount.inputs.series import read_counts
+from undercount.reader import ages, calendar, grids, labels, numbers, opening
+from undercount.reader.series import Rules
+from undercount.studies.own_epidemic.reading import counts_of
 
 DAYS = pd.date_range("2020-12-20", periods=20)
 CLEAN = pd.DataFrame({"region": "Île-de-France", "date": DAYS, "cases": [12, 1234, 7, 25600.5] * 5})
@@ -17,7 +18,7 @@ TEXT = CLEAN.to_csv(index=False)
 
 def read(source, order=None):
     return (
-        read_counts(source, "cases", order, True)
+        counts_of(source, "cases", Rules(date_order=order))
         .rows.drop(columns="row")
         .reset_index(drop=True)
         .astype({"start": "datetime64[s]"})
@@ -79,7 +80,7 @@ FORMS = {
 def test_each_form_reads_as_the_clean_file(tmp_path, form):
     found = read(saved(tmp_path, FORMS[form]))
     assert found["count"].tolist() == CLEAN.cases.tolist() and found.start.tolist() == DAYS.tolist()
-    assert set(found.region) == {"ile de france"} and set(found.span) == {1}
+    assert set(found.region) == {"iledefrance"} and set(found.span) == {1}
 
 
 def test_excel_with_a_cover_sheet_and_a_title(tmp_path):
@@ -92,7 +93,7 @@ def test_excel_with_a_cover_sheet_and_a_title(tmp_path):
 
 @given(st.lists(st.integers(0, 10**8), min_size=1, max_size=6), st.sampled_from(["", ",", ".", " ", "'"]))
 def test_any_thousands_separator(values, mark):
-    cells = table.read(pd.DataFrame({"n": [f"{value:,}".replace(",", mark) for value in values]}), "counts", ())
+    cells = opening.read(pd.DataFrame({"n": [f"{value:,}".replace(",", mark) for value in values]}), "counts", ())
     assert numbers.counts(cells, "n").tolist() == values
 
 
@@ -123,7 +124,7 @@ def test_weekly_counts_are_weekly(weeks):
 def test_a_running_total_is_seen_through_a_correction_or_a_reset(counts):
     with pytest.raises(InputError, match="cumulative"):
         read(CLEAN.assign(cases=counts))
-    assert len(read_counts(CLEAN.assign(cases=counts), "cases", None, check_cumulative=False).rows) == 20
+    assert len(counts_of(CLEAN.assign(cases=counts), "cases", Rules("new")).rows) == 20
 
 
 @pytest.mark.parametrize(
@@ -182,7 +183,6 @@ def test_the_option_settles_ambiguous_dates(tmp_path):
 
 
 BAD = {
-    "row 3: cases '-4' is negative": TEXT.replace("1234.0", "-4"),
     "row 4: cases 'seven' is not a number": TEXT.replace(",7.0", ",seven", 1),
     "row 22: a duplicate of the date and region in row 2": TEXT + TEXT.splitlines()[1],
     "row 2: cases keeps rising.*cumulative": CLEAN.assign(cases=CLEAN.cases.cumsum()).to_csv(index=False),
@@ -191,11 +191,8 @@ BAD = {
     "row 3: a quotation mark": TEXT.replace("1234.0", '"1234', 1),
     "row 2: week '2021-W53' is not an ISO week": "week,cases\n2021-W53,4\n",
     "row 2: cases '1.234' could have decimals": "date,cases\n2021-01-01,1.234\n2021-01-02,2.345\n",
-    "look like weekly counts": pd.DataFrame(
-        {"date": pd.date_range("2021-01-04", periods=35), "cases": [70, 0, 0, 0, 0, 0, 0] * 5}
-    ).to_csv(index=False),
-    "neither all daily nor all weekly": "date,cases\n2021-01-01,4\n2021-02-01,3\n2021-03-01,5\n",
-    "row 2: the dates are neither": CLEAN.assign(date=pd.date_range("2021-01-04", periods=20, freq="14D")).to_csv(),
+    "always more than a week apart": "date,cases\n2021-01-01,4\n2021-02-01,3\n2021-03-01,5\n",
+    "row 2: the dates are always": CLEAN.assign(date=pd.date_range("2021-01-04", periods=20, freq="14D")).to_csv(),
     "no column cases": TEXT.replace("cases", "deaths"),
     "two columns are named": TEXT.replace("region", "cases"),
     "is empty": "",

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from undercount import serosurvey
 from undercount.applied import validation
 from undercount.errors import FitError
 from undercount.serology import estimate, weighting
@@ -60,19 +61,19 @@ def test_bounds_that_cannot_be_met_are_reported():
 
 
 def test_design_effect_by_hand():
-    found = estimate.prevalence(
-        np.array([100, 100]), np.array([10, 10]), np.array([1.0, 3.0]), Accuracy(1), Accuracy(1)
-    )
+    survey = pd.DataFrame({"sex": ["f", "m"], "tested": 100, "positive": 10})
+    found = serosurvey(survey, survey[["sex"]].assign(population=[100, 300])).prevalence.iloc[0]
     assert found["design_effect"] == pytest.approx(1.25)
     assert (found["prevalence_low"], found["prevalence_high"]) == pytest.approx(clopper_pearson(16, 160))
 
 
 @given(st.integers(0, 200), st.floats(0.6, 1), st.floats(0.6, 1), st.sampled_from([np.inf, 5, 300]))
 def test_the_estimate_is_a_fraction_inside_its_interval(positive, se, sp, samples):
-    found = estimate.prevalence(
-        np.array([200]), np.array([positive]), np.ones(1), Accuracy(se, samples), Accuracy(sp, samples)
-    )
-    assert 0 <= found["prevalence_low"] <= found["prevalence"] <= found["prevalence_high"] <= 1
+    found = estimate.prevalence(positive / 200, 200, Accuracy(se, samples), Accuracy(sp, samples))
+    if np.isnan(found["prevalence_low"]):  # the counts contradict the test
+        assert not 0 < found["prevalence_raw"] < 1
+    else:
+        assert 0 <= found["prevalence_low"] <= found["prevalence"] <= found["prevalence_high"] <= 1
     assert found["prevalence_raw"] * se + (1 - found["prevalence_raw"]) * (1 - sp) == pytest.approx(positive / 200)
 
 

@@ -95,7 +95,7 @@ def test_each_place_is_weighted_to_its_own_population():
         ("age,positive,negative|0-39,1,64|40+,0,85", 150, 1),
         ("N°;positif|1;1|2;0|3;0|4;1", 4, 2),
         ("n,result|1,1|2,0|3,0", 3, 1),
-        ("id,outcome,positive|1,1,0|2,1,0|3,0,1", 3, 1),
+        ("id,outcome,positive|1,well,0|2,ill,0|3,well,1", 3, 1),
         ("Region,Occitanie,Age,18+|id,fever,result|1,N,positive|2,Y,negative", 2, 1),
         ("age,tested,positive|0-39,300,36|40+,900,45|All participants,1200,81", 1200, 81),
         ("place,tested,positive|Aisne,100,5|Oise,100,10|Somme,200,30", 400, 45),

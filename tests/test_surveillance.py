@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from undercount import synthetic
-from undercount.inputs import calendar
+from undercount.reader import calendar
 from undercount.surveillance import imputation, participatory
 from undercount.surveillance.delays import Gamma, fit_gamma
 

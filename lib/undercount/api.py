@@ -13,16 +13,18 @@ from undercount.backcalculation.course import Course
 from undercount.backcalculation.model import Assumptions
 from undercount.backcalculation.severity import Constant
 from undercount.errors import InputError, check_choice, check_range
-from undercount.inputs import calendar, epidemic, mixing
-from undercount.inputs.population import read_population
-from undercount.inputs.prevalence import read_surveys
-from undercount.inputs.series import read_counts
-from undercount.inputs.table import Source
+from undercount.reader import calendar, mixing, periods
+from undercount.reader.hints import Hints, Pairs
+from undercount.reader.series import Rules
+from undercount.reader.table import Source
 from undercount.site import reports
-from undercount.studies import own_survey
-from undercount.studies.own_epidemic import analysis, layout, options
+from undercount.studies.own_epidemic import analysis, layout, options, reading
 from undercount.studies.own_epidemic.options import Ranged
 from undercount.studies.own_epidemic.periods import Periods
+from undercount.studies.own_survey import options as survey_options
+from undercount.studies.own_survey import reading as survey_reading
+from undercount.studies.own_survey.analysis import GROUPS, Analysis
+from undercount.studies.own_survey.weighing import Weighting
 
 COVID = Course()
 
@@ -48,10 +50,13 @@ class Serosurvey:
     prevalence: pd.DataFrame  # one row per group, in fractions
     notes: list[str]  # which column was taken for what, and what was left out
     _inputs: tuple[Path, ...] = field(default=(), repr=False)
+    overall: pd.DataFrame = field(default_factory=pd.DataFrame)  # all groups together, if they are parts of one sample
 
     def save(self, out: str | Path) -> None:
-        """Write `prevalence.csv`, `prevalence.png` and `notes.txt` into a folder."""
-        reports.save_survey(self.prevalence, self.notes, Path(out), self._inputs, _synthetic(self._inputs))
+        """Write `prevalence.csv`, `prevalence.png`, `notes.txt` and any `overall.csv` into a folder."""
+        reports.save_survey(
+            self.prevalence, self.overall, self.notes, Path(out), self._inputs, _synthetic(self._inputs)
+        )
 
 
 @dataclass(frozen=True)
@@ -94,8 +99,16 @@ def serosurvey(
     strata: str | Sequence[str] | None = None,
     method: str | None = None,
     bounds: str | Sequence[float] | None = None,
+    groups: str | None = None,
+    positive: object = None,
+    negative: object = None,
+    cutoff: float | str | None = None,
+    equivocal: str = "exclude",
+    column: Pairs = None,
+    where: Pairs = None,
+    encoding: str | None = None,
 ) -> Serosurvey:
-    """Estimate seroprevalence, weighted to a population and corrected for the test.
+    """Estimate seroprevalence under a sampling design, weighted to a population and corrected for the test.
 
     Args:
         survey: A DataFrame or file: one row per person with `result`, or per stratum with `tested` and `positive`.
@@ -106,6 +119,14 @@ def serosurvey(
         strata: The columns to weight by. The default is all that both tables have.
         method: "raking", "linear", "logit" or "truncated". The default post-stratifies a joint table and rakes margins.
         bounds: The least and greatest weight relative to the mean, for "logit" (then the default) and "truncated".
+        groups: What the groups of `by` are: "domains" of one sample, "rounds", or each "standardised" alike.
+        positive: The code of a positive result, or several.
+        negative: Likewise. Codes that are neither are equivocal.
+        cutoff: A titre from which a result is positive, or an equivocal zone such as "0.8-1.1".
+        equivocal: Whether to "exclude" equivocal results, or count them as "positive" or "negative".
+        column: Which column is what, as {"weight": "WT", "cluster": "PSU", "design_stratum": "STRATUM"}.
+        where: The rows to keep, as {"site": "North"}, in each table that has that header.
+        encoding: Of files that are neither Unicode nor Western European, such as "cp1251".
 
     Raises:
         InputError: With the table, the row and the remedy.
@@ -116,9 +137,17 @@ def serosurvey(
         raise InputError(f"--bounds cannot be {bounds!r}: give two numbers, such as 0.5,2.") from None
     if not isinstance(by, str | None):
         raise InputError(f"--by cannot be {by!r}: give the name of one column.")
-    accuracies = own_survey.accuracy(sensitivity, "sensitivity"), own_survey.accuracy(specificity, "specificity")
-    how = own_survey.Weighting(_items(strata) or None, method, limits or None)
-    return Serosurvey(*own_survey.analyse(survey, population, *accuracies, by, how), _files(survey, population))
+    check_choice("--groups", groups or GROUPS[0], GROUPS)
+    if groups and not by:
+        raise InputError("--groups says what the groups of --by are. Give --by too.")
+    test = survey_options.accuracy(sensitivity, "sensitivity"), survey_options.accuracy(specificity, "specificity")
+    how = Weighting(_items(strata) or None, method, limits or None)
+    survey_options.check(how, population is not None, *test)
+    coding = survey_options.coding(positive, negative, cutoff, equivocal)
+    hints = Hints.given(column, where, encoding, survey_reading.ROLES)
+    files = survey_reading.read(survey, population, hints, coding, by, how.strata)
+    found = Analysis(files, test, how, groups)
+    return Serosurvey(found.prevalence, [*found.notes, *files.warnings], _files(survey, population), found.overall)
 
 
 def detection(
@@ -144,6 +173,13 @@ def detection(
     antibody_half_life: float | None = None,
     swab_days: Ranged = None,
     infected_before: Ranged = None,
+    column: Pairs = None,
+    where: Pairs = None,
+    counts: Pairs = None,
+    absent: str | None = None,
+    gaps: str | None = None,
+    weeks: str | None = None,
+    encoding: str | None = None,
     date_order: str | None = None,
     not_cumulative: bool = False,
     seed: int = 2020,
@@ -178,8 +214,16 @@ def detection(
         antibody_half_life: Days in which half of those with antibodies lose them. By default they last.
         swab_days: The days for which an infection gives a positive swab, on average.
         infected_before: The share of people infected before the series. It is 0, unless antibody surveys can tell.
+        column: Which column is what, as {"admissions": "NEW_IN"} or ["admissions=NEW_IN"]. "A+B" adds two columns.
+        where: The rows to keep, as {"country": "Italy"}, in each table that has that header. It may be a list.
+        counts: What a series holds, as {"deaths": "cumulative"}: "new", "cumulative", "7-day-sum", "7-day-mean"
+            or "line-list".
+        absent: Whether a row that is not there is "zero" or "missing". By default it is zero only among small counts.
+        gaps: Whether the days before a gap's end are "missing" or a "catch-up". By default the next count's size tells.
+        weeks: "iso" or "mmwr", for numbered weeks.
+        encoding: Of files that are neither Unicode nor Western European, such as "cp1251".
         date_order: "day-first" or "month-first", for a file that does not show which.
-        not_cumulative: Accept a series that never falls as new counts.
+        not_cumulative: Accept every series that `counts` does not name as new counts, unchecked.
         seed: For the draws behind the intervals.
         progress: Show a progress bar.
         refit: Repeat the fit under other assumptions, for `sensitivity`. Without that it takes about half the time.
@@ -192,7 +236,13 @@ def detection(
     if contacts is not None and country:
         raise InputError("--contacts and --country both say who meets whom. Give one of the two.")
     check_choice("--cases-are", cases_are, ("symptomatic", "all"))
-    check_choice("--date-order", date_order or calendar.ORDERS[0], calendar.ORDERS)
+    for name, value, choices in (
+        ("--date-order", date_order, calendar.ORDERS),
+        ("--absent", absent, ("zero", "missing")),
+        ("--gaps", gaps, periods.GAPS),
+        ("--weeks", weeks, calendar.CALENDARS),
+    ):
+        check_choice(name, value or choices[0], choices)
     check_range("--seed", seed, 0, 2**32)
     sources = _given(admissions=admissions, deaths=deaths, cases=cases)
     shares = {
@@ -208,22 +258,20 @@ def detection(
         [(day - layout.ORIGIN).days for day in calendar.given_dates(_items(changes), date_order)],
         cases_are == "all",
     )
-    counts = {role: read_counts(source, role, date_order, not not_cumulative) for role, source in sources.items()}
-    people = read_population(population)
-    places = epidemic.match(counts, people)
-    surveys = {
-        kind: epidemic.placed(read_surveys(source, kind, date_order), places)
-        for kind, source in _given(serology=serology, prevalence=prevalence).items()
-    }
-    mix = mixing.given(contacts, country, people.table)
-    if counts["cases"].from_spf and (cases_are != "all" or not test_delay):
-        counts["cases"].table.note(
+    hints = Hints.given(column, where, encoding, reading.ROLES)
+    rules = Rules("new" if not_cumulative else None, absent, gaps, weeks, date_order)
+    sources |= _given(population=population, serology=serology, prevalence=prevalence)
+    files = reading.read(sources, hints, rules, reading.declared_kinds(counts, list(sources)))
+    mix = mixing.given(contacts, country, files.tables["population"], encoding)
+    if files.tables["cases"].adapted and (cases_are != "all" or not test_delay):
+        files.tables["cases"].note(
             "these are all positives by date of test, so --cases-are all and a --test-delay suit them."
         )
-    inputs = analysis.Inputs(next(iter(counts.values())).table.name, places, surveys, mix)
+    inputs = analysis.Inputs(next(iter(files.tables.values())).name, files.places, files.surveys, mix)
     found = analysis.analyse(inputs, assumed, infected_before is not None, int(seed), progress, refit)
-    tables = [*(each.table for each in counts.values()), people.table, *(each.table for each in surveys.values())]
-    on_files = [note for table in tables for note in table.notes] + (mix.notes if mix else [])
+    on_files = list(dict.fromkeys(note for table in files.tables.values() for note in table.notes)) + (
+        mix.notes if mix else []
+    )
     unused = [
         f"{option} is not used, because no {role} were given."
         for role, option in (("admissions", "--admitted-share"), ("deaths", "--fatality-share"))

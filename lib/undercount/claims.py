@@ -10,9 +10,9 @@ VERDICTS = {
     "reproduced": "Our value falls inside the paper's interval, or the paper's value inside ours if it prints none. "
     "With no interval on either side, they match to the last printed digit. "
     "In a check against a survey, the gap lies within the two uncertainties combined.",
-    "differs": "We computed it and it fails that test. The note gives the cause.",
+    "differs": "We computed it and it fails that test. The note gives a likely cause.",
     "calibrated": "We chose a parameter to match it, or a printed result went into it, so a match shows nothing.",
-    "quoted": "The data behind it are not public, so we can only repeat it.",
+    "quoted": "We did not have the data behind it, so we can only repeat it.",
     "not run": "It needs a download that is absent, or its notebook did not run.",
 }
 KINDS = {

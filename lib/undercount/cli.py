@@ -3,6 +3,7 @@
 import shutil
 import signal
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,27 @@ import click
 from undercount.errors import InputError
 
 PATH = click.Path(path_type=Path, readable=False)
+
+
+def _telling(command: Callable[..., None]) -> Callable[..., None]:
+    """The options with which a user says what is what in a file."""
+    options = [
+        click.option(
+            "--column", multiple=True, metavar="ROLE=HEADER", help="The column of a role. A+B adds two. Repeatable."
+        ),
+        click.option(
+            "--where",
+            multiple=True,
+            metavar="HEADER=VALUE",
+            help="Keep these rows, in each file with this header. Repeatable.",
+        ),
+        click.option(
+            "--encoding", metavar="NAME", help="For files that are neither Unicode nor Western, such as cp1251."
+        ),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "show_default": True, "max_content_width": 110})
@@ -91,6 +113,16 @@ def notebooks(folder: Path) -> None:
     "--method", help="raking, linear, logit or truncated. Default: post-stratify a joint table, rake margins."
 )
 @click.option("--bounds", metavar="LOW,HIGH", help="Limits on a weight relative to the mean, for logit and truncated.")
+@click.option(
+    "--groups", metavar="domains|rounds|standardised", help="What the groups of --by are. Default: a note says."
+)
+@click.option("--positive", multiple=True, metavar="VALUE", help="The code of a positive result. Repeatable.")
+@click.option("--negative", multiple=True, metavar="VALUE", help="That of a negative one. Other codes are equivocal.")
+@click.option("--cutoff", metavar="NUMBER", help="Titres from this on are positive. 0.8-1.1 gives an equivocal zone.")
+@click.option(
+    "--equivocal", default="exclude", metavar="exclude|positive|negative", help="How equivocal results count."
+)
+@_telling
 @click.option("--out", type=PATH, default="outputs/serosurvey", help="Folder for the results.")
 def serosurvey(out: Path, **options: Any) -> None:
     """Seroprevalence from one row per person (result) or per stratum (tested, positive)."""
@@ -99,7 +131,12 @@ def serosurvey(out: Path, **options: Any) -> None:
 
     result = api.serosurvey(**options)
     result.save(out)
-    _report(result.notes, reports.survey_summary(result.prevalence), out / "prevalence.csv")
+    tables = [
+        reports.survey_summary(table).to_string(index=False)
+        for table in (result.prevalence, result.overall)
+        if len(table)
+    ]
+    _report(result.notes, "\n\nAll groups together:\n".join(tables), out / "prevalence.csv")
 
 
 @undercount.command()
@@ -133,8 +170,19 @@ def serosurvey(out: Path, **options: Any) -> None:
 @click.option("--antibody-half-life", type=float, metavar="DAYS", help="Let antibodies wane. Default: they last.")
 @click.option("--swab-days", metavar="DAYS", help="Days of a positive swab, or their 95% range. Default: COVID-19's.")
 @click.option("--infected-before", metavar="SHARE", help="Share of people infected before the series, or its range.")
+@_telling
+@click.option(
+    "--counts", multiple=True, metavar="ROLE=KIND", help="new, cumulative, 7-day-sum, 7-day-mean or line-list."
+)
+@click.option(
+    "--absent", metavar="zero|missing", help="What a row that is not there means. Default: zero among small counts."
+)
+@click.option(
+    "--gaps", metavar="missing|catch-up", help="Whether a count holds the gap before it. Default: its size tells."
+)
+@click.option("--weeks", metavar="iso|mmwr", help="The calendar of numbered weeks. Default: ISO, with a note.")
 @click.option("--date-order", metavar="day-first|month-first", help="For dates that do not show it.")
-@click.option("--not-cumulative", is_flag=True, help="Accept a series that never falls as new counts.")
+@click.option("--not-cumulative", is_flag=True, help="Accept every series as new counts, unchecked.")
 @click.option("--seed", default=2020, help="For the draws behind the intervals.")
 @click.option("--out", type=PATH, default="outputs/detection", help="Folder for the results.")
 def detection(out: Path, **options: Any) -> None:
@@ -144,11 +192,11 @@ def detection(out: Path, **options: Any) -> None:
 
     result = api.detection(**options, progress=sys.stderr.isatty())
     result.save(out)
-    _report(result.notes, reports.epidemic_summary(result.rates), out / "report.html")
+    _report(result.notes, reports.epidemic_summary(result.rates).to_string(index=False), out / "report.html")
 
 
-def _report(notes: list[str], summary: Any, page: Path) -> None:
-    click.echo("\n".join([*notes, "", summary.to_string(index=False), "", f"Open {page}"]))
+def _report(notes: list[str], summary: str, page: Path) -> None:
+    click.echo("\n".join([*notes, "", summary, "", f"Open {page}"]))
 
 
 def _leave(message: str, code: int) -> None:

@@ -8,11 +8,12 @@ from undercount import api
 from undercount.backcalculation import flags
 from undercount.inputs import french_serology, pullano, spf
 from undercount.inputs.bundled import printed
-from undercount.inputs.population import read_population
-from undercount.inputs.series import read_counts
 from undercount.places import STUDIED
+from undercount.reader import opening
+from undercount.reader.series import Rules
 from undercount.regional import contacts, power_law
 from undercount.regional.disease import AGE_EDGES, COVID
+from undercount.studies.own_epidemic.reading import counts_of
 from undercount.studies.sweep import stream
 from undercount.text import interval
 
@@ -21,7 +22,7 @@ LOCKDOWN = "2020-03-17"
 
 def published_counts(role: str) -> pd.DataFrame:
     """Admissions or positive tests, date × region."""
-    counts = read_counts(spf.path(spf.ADMISSIONS if role == "admissions" else spf.TESTS), role, None, True)
+    counts = counts_of(spf.path(spf.ADMISSIONS if role == "admissions" else spf.TESTS), role, Rules(gaps="missing"))
     return counts.rows.pivot(index="start", columns="region", values="count").rename(columns=counts.names)
 
 
@@ -56,8 +57,9 @@ def detection(
 
 @cache
 def _people() -> pd.DataFrame:
-    people = read_population(spf.path(spf.TESTS)).table.cells
-    return people[people.region.isin(STUDIED)]
+    table = opening.read(spf.path(spf.TESTS), "population", ("population",))
+    spf.adapt(table, "population")
+    return table.cells[table.cells.region.isin(STUDIED)]
 
 
 def beside_others(found: api.Detection) -> pd.DataFrame:

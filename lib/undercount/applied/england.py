@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from undercount import api
-from undercount.inputs import calendar, england
+from undercount.inputs import england
+from undercount.reader import calendar
 from undercount.regional.disease import COVID
 
 SURVEYS = ("REACT", "ONS")

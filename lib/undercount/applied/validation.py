@@ -66,3 +66,19 @@ def serosurvey(surveys: int, seed: int, level: float, people: int = 3000) -> dic
     return {"true prevalence": 100 * truth} | dict(
         zip(("crude covered", "adjusted covered"), 100 * np.mean(covered, axis=0), strict=True)
     )
+
+
+def survey_design(surveys: int, seed: int, level: float) -> dict[str, float]:
+    """The same for surveys with unequal weights and clusters, with the design given and with it ignored."""
+    rng, covered = stream(seed, "design", level), []
+    design = {"weight": "weight", "cluster": "village", "design_stratum": "area"}
+    for _ in range(surveys):
+        table = synthetic.clustered_survey(rng, level, sensitivity=0.85, specificity=0.99)
+        accuracy = f"{rng.binomial(180, 0.85)}/180", f"{rng.binomial(320, 0.99)}/320"
+        found = [
+            api.serosurvey(rows, sensitivity=accuracy[0], specificity=accuracy[1], column=column).prevalence.iloc[0]
+            for rows, column in ((table, design), (table[["result"]], None))
+        ]
+        covered.append([row.prevalence_low <= level <= row.prevalence_high for row in found])
+    with_design, without = 100 * np.mean(covered, axis=0)
+    return {"true prevalence": 100 * level, "covered with the design": with_design, "covered ignoring it": without}

@@ -1,1 +1,1 @@
-"""Turning downloads and users' files into checked tables."""
+"""Adapters for our own sources: the downloads, and the files that ship with the package."""

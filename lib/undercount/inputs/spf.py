@@ -3,9 +3,10 @@
 import pandas as pd
 
 from undercount.errors import InputError
-from undercount.inputs import calendar, corrections, downloads, labels, numbers
-from undercount.inputs.table import Table
+from undercount.inputs import downloads
 from undercount.places import BY_CODE, BY_DEPARTEMENT, PLACES
+from undercount.reader import calendar, labels, numbers
+from undercount.reader.table import Table
 
 ADMISSIONS = "spf/donnees-hospitalieres-nouveaux-covid19-2021-03-03-17h03.csv"
 BY_AGE = "spf/donnees-hospitalieres-classe-age-covid19-2021-03-03-17h03.csv"
@@ -13,19 +14,17 @@ TESTS = "spf/sp-pe-tb-quot-reg-2021-02-23-19h20.csv"
 _COLUMNS = {"admissions": "incid_hosp", "deaths": "incid_dc", "cases": "p", "population": "pop"}
 _RUNNING = {"admissions": ["hosp", "rad", "dc"], "deaths": ["dc"]}  # whoever was admitted is in a bed, home or dead
 _BEDS = {"incid_rea", "hosp"}
-# Short names, full names and INSEE codes, all leading to the key of the short name.
-ALIASES = {
-    labels.key(alias): labels.key(short) for short, place in PLACES.items() for alias in (short, place.name, place.code)
-}
+# Short names, full names and INSEE codes, all leading to the short name.
+ALIASES = {labels.tight(alias): short for short, place in PLACES.items() for alias in (short, place.name, place.code)}
 
 
 def path(name: str) -> str:
     return str(downloads.local(name))
 
 
-def adapt(table: Table, role: str) -> bool:
-    """If the table is one of these files, give it the columns `region` and `role`, and say so."""
-    columns = set(table.cells)
+def adapt(table: Table, role: str) -> str | None:
+    """If the table is one of these files, give it the columns `region` and `role`, and return its kind of counts."""
+    columns = set(table.cells) if role not in table.told else set()
     place = "dep" if "dep" in columns else "reg"
     running = role in _RUNNING and {"cl_age90", *_RUNNING[role]} <= columns
     source = _COLUMNS[role]
@@ -36,41 +35,36 @@ def adapt(table: Table, role: str) -> bool:
         )
     by_age = "cl_age90" in columns
     if not {place, "jour"} <= columns or not (running or source in columns) or not (by_age or role in _RUNNING):
-        return False
+        return None
     codes = {labels.key(code): short for code, short in (BY_DEPARTEMENT if place == "dep" else BY_CODE).items()}
     table.cells = table.cells.assign(region=table.keys(place).map(codes))
     table.drop(table.cells.region.isna(), "places outside the 18 regions")
     used = _RUNNING[role] if running else [source]
     table.note(
-        f"read as a file of Santé publique France: {'the daily change in' if running else 'column'} "
+        f"read as a file of Santé publique France: {'the running total' if running else 'column'} "
         f"{' + '.join(repr(table.headers[column]) for column in used)} for {role}, by region."
     )
     cells = table.cells.assign(**{role: table.cells[used[0]]}, date=table.cells.jour)
     if by_age:
-        counts = numbers.read(table, used).sum(axis=1, skipna=False)
-        cells = _by_age(table, cells, place, counts, role, running)
+        cells = _by_age(table, cells, place, numbers.read(table, used).sum(axis=1, skipna=False), role)
     kept = ["region", "dep", "age", role] + (["date"] if role != "population" else [])
     table.cells = cells[[column for column in kept if column in cells]]
     table.headers = {column: table.headers[used[0]] if column == role else column for column in table.cells}
-    return True
+    table.adapted = True
+    return "cumulative" if running else "new"
 
 
-def _by_age(table: Table, cells: pd.DataFrame, place: str, counts: pd.Series, role: str, running: bool) -> pd.DataFrame:
-    """A band is coded by its last age, and 0 is all ages. What that total has beyond the bands is of unknown age."""
-    code, where = table.keys("cl_age90"), table.keys(place)
-    day = calendar.dates(table, "jour", "day-first")
-    if running:
-        in_order = counts[day.sort_values(kind="stable").index]
-        change = in_order.groupby([where, code]).diff()
-        table.note(f"{(change < 0).mean():.1%} of the daily changes are negative, and were taken off the days before.")
-        counts = corrections.absorbed(change, [where, code])[counts.index]
-    of_bands = counts.where(code != "0").groupby([where, day]).transform("sum")
-    counts = counts.where(code != "0", (counts - of_bands).clip(lower=0))
+def _by_age(table: Table, cells: pd.DataFrame, place: str, counts: pd.Series, role: str) -> pd.DataFrame:
+    """A band is coded by its last age, and 0 is all ages. What the tests have beyond their bands is of unknown age."""
+    code = table.keys("cl_age90")
     bands = {str(low + 9): f"{low}-{low + 9}" for low in range(0, 90, 10)} | {"90": "90+", "0": "unknown"}
     table.refuse(~code.isin(bands), "cl_age90", "is not one of this file's age codes. Download the file again.")
+    of_bands = counts.where(code != "0").groupby([cells[place], cells.jour]).transform("sum")
+    counts = counts.where(code != "0", (counts - of_bands).clip(lower=0))
     cells = cells.assign(**{role: counts.astype(object).where(counts.notna(), "")}, age=code.map(bands))
-    if role == "population":
-        return cells[(code != "0") & (day == day.max())]
     if (code == "0").all():
         return cells.drop(columns="age")
-    return cells[day > day.min()] if running else cells
+    if role == "population":
+        day = calendar.dates(table, "jour", "day-first")
+        return cells[(code != "0") & (day == day.max())]
+    return cells if role == "cases" else cells[code != "0"]

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from html import escape
 from math import nan
 from pathlib import Path
@@ -32,7 +33,8 @@ def show(table: pd.DataFrame) -> None:
 
 def show_notes(notes: list[str]) -> None:
     """Messages that may hold a user's labels, which must not be read as Markdown."""
-    display(HTML(f'<ul class="mathjax_ignore">{"".join(f"<li>{escape(note)}</li>" for note in notes)}</ul>'))
+    if notes:
+        display(HTML(f'<ul class="mathjax_ignore">{"".join(f"<li>{escape(note)}</li>" for note in notes)}</ul>'))
 
 
 class Page:
@@ -42,6 +44,7 @@ class Page:
         """Check the parameters in `namespace`, the notebook's globals, and convert them in place."""
         declared = _declared(namespace.get("In", []))
         namespace.update({key: p.convert(namespace[key]) for key, p in declared.items() if key in namespace})
+        self._values = {name: namespace[name] for name in declared if name in namespace}
         folders = ("out", "fit", "results")
         self.changed = [k for k, p in declared.items() if namespace.get(k) != p.default and k not in folders]
         self.out = Path(str(namespace["out"])) if namespace.get("out") else None
@@ -50,6 +53,10 @@ class Page:
         self.name, self.claims = name, printed_claims()
         self._results: dict[str, dict[str, Any]] = {}
         self._summary: dict[str, str] = {}
+
+    def given(self, but: Sequence[str] = ()) -> dict[str, Any]:
+        """The parameters that are not empty, as keywords for a function that takes the same names."""
+        return {name: value for name, value in self._values.items() if value != "" and name not in ("out", *but)}
 
     def answer(self, text: str) -> None:
         """The finding in plain words, which the site repeats."""

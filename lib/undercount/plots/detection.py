@@ -98,7 +98,8 @@ def table1(
     columns, regions = ("projected_w20", "projected_w26"), printed.index.drop("France")
     inside = sum(ours[c].between(printed[f"{c}_low"], printed[f"{c}_high"])[regions].sum() for c in columns)
     figure, panels = canvas(
-        f"{inside} of {2 * len(regions)} regional projections lie inside the printed intervals, which are wide",
+        f"In {label}, {inside} of {2 * len(regions)} regional projections lie inside the printed intervals, which "
+        "are wide",
         "Projected cases by region in weeks 20 and 26, ours beside the printed ones.",
         2,
         height=5.8,

@@ -29,7 +29,7 @@ from undercount.plots.style import (
 def _grid(title: str, shows: str, names: list[str], unit: str, row_height: float = 1.75) -> tuple[Figure, list[Axes]]:
     figure, panels = canvas(title, shows, len(names), 4, height=1.2 + row_height * ceil(len(names) / 4))
     for axes, name in zip(panels, names, strict=True):
-        axes.set_title(named(name), fontsize=9)
+        axes.set_title(named(name), fontsize=8)
     figure.supylabel(unit)
     return figure, panels
 
@@ -157,15 +157,15 @@ def reproduction(table: pd.DataFrame) -> Figure:
         f"The lockdown cut the reproduction number from about {table.r_before.median():.1f} to about "
         f"{table.r_lockdown.median():.2f}",
         "Reproduction numbers by region before, during and after the lockdown.",
-        height=1.8 + 0.2 * len(table),
+        height=1.8 + 0.25 * len(table),
     )
     at = rows(axes, table.index)
-    for column, style, colour, label in (
-        ("r_before", "o", ORANGE, "before"),
-        ("r_lockdown", "D", OURS, "during"),
-        ("r_after", "^", GREEN, "after, with isolation"),
+    for column, offset, style, colour, label in (
+        ("r_before", 0, "o", ORANGE, "before"),
+        ("r_lockdown", -0.2, "D", OURS, "during"),
+        ("r_after", 0.2, "^", GREEN, "after, with isolation"),
     ):
-        axes.plot(table[column], at, style, color=colour, ms=5, label=label)
+        axes.plot(table[column], at + offset, style, color=colour, ms=4, label=label)
     per_beta = table.r_before / table.beta
     axes.hlines(at, per_beta * table.beta_profile_low, per_beta * table.beta_profile_high, ORANGE, lw=6, alpha=0.25)
     axes.axvline(1, color=GREY, ls=":")

@@ -33,7 +33,8 @@ def _frame(axes: Axes, label: str) -> None:
 @styled
 def laws(points: pd.DataFrame, linear: Law, log: Law, published: Law, which: str) -> Figure:
     figure, (axes,) = canvas(
-        f"In {which}, detection goes as incidence to the power {number(linear.exponent, 2)}",
+        f"In {which}, detection goes as incidence to the power {number(linear.exponent, 2)}, or "
+        f"{number(log.exponent, 2)} if fitted to logarithms",
         "Detection rate against incidence on logarithmic axes, with the fitted and the printed power laws.",
         height=4.6,
     )

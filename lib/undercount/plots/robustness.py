@@ -54,9 +54,10 @@ def ranking(effects: pd.DataFrame, published_missed: float, published_exponent: 
 @styled
 def intervals(table: pd.DataFrame) -> Figure:
     width = (table.projected_high - table.projected_low).groupby([table.method, table.region, table.week]).sum()
-    ratio = (width["ours"] / width["paper"]).drop("France")
+    ratio = (width["ours"] / width["paper"]).drop("France").groupby("week").median()
     figure, panels = canvas(
-        f"Our intervals are typically {ratio.median():.0%} as wide as the paper's kind",
+        f"In a typical region, our interval is {ratio.iloc[0]:.1f} times as wide as the range of the runs in week "
+        f"20, and {ratio.iloc[-1]:.1f} in week 26",
         "Detection rates by region in weeks 20 and 26 with both kinds of interval.",
         2,
         height=5,

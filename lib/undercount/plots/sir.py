@@ -123,7 +123,7 @@ def levers(responses: dict[str, pd.Series], surveys: pd.DataFrame) -> Figure:
         axes.plot(response, color=OURS, lw=2)
         axes.plot(response.index[-1], response.iloc[-1], "s", color=PAPER)
         axes.set(xlabel=name, ylim=(0, 5))
-        write(axes, response.index[-1], response.iloc[-1], "paper", PAPER, dx=-3, dy=10)
+        write(axes, response.index[-1], response.iloc[-1], "calibration", PAPER, dx=-3, dy=10)
         for percent in surveys.percent:
             axes.axhline(percent, color=DATA, ls=":", lw=1)
     for label, percent in zip(surveys.label, surveys.percent, strict=True):
@@ -147,7 +147,7 @@ def combinations(surface: pd.DataFrame, surveys: pd.DataFrame) -> Figure:
         axes.contour(*grid, [survey.percent], colors=[colour], linestyles=":" if colour == DATA else "-")
         axes.plot([], [], ":" if colour == DATA else "-", color=colour, label=words)
     axes.plot(2.2, 1, "s", color=PAPER)
-    write(axes, 2.2, 1, "paper", PAPER, dx=7)
+    write(axes, 2.2, 1, "calibration", PAPER, dx=7)
     axes.legend(loc="lower left")
     log_axis(axes, "y", (1, 2, 5))
     axes.set(xlabel="R0", ylabel="Initial carriers, relative to the calibration")

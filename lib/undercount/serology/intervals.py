@@ -31,7 +31,7 @@ def lang_reiczigel(apparent: float, tested: float, sensitivity: Accuracy, specif
     """The interval of Lang and Reiczigel (2014), not clipped. Their equation 4 misprints (1 − P)² as (1 + P)²."""
     n = tested + Z95**2
     shrunk = (tested * apparent + Z95**2 / 2) / n
-    (se, se_variance), (sp, sp_variance) = _adjusted(sensitivity), _adjusted(specificity)
+    (se, se_variance), (sp, sp_variance) = adjusted(sensitivity), adjusted(specificity)
     if se + sp <= 1:
         return -inf, inf
     p = rogan_gladen(shrunk, se, sp)
@@ -40,7 +40,7 @@ def lang_reiczigel(apparent: float, tested: float, sensitivity: Accuracy, specif
     return centre - Z95 * sqrt(variance), centre + Z95 * sqrt(variance)
 
 
-def _adjusted(accuracy: Accuracy) -> tuple[float, float]:
+def adjusted(accuracy: Accuracy) -> tuple[float, float]:
     """Value and variance after adding one success and one failure."""
     if isinf(accuracy.samples):
         return accuracy.value, 0.0

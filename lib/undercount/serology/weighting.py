@@ -11,10 +11,6 @@ METHODS = ("raking", "linear", "logit", "truncated")
 BOUNDS = (0.2, 5)  # unless others are given
 
 
-def poststratify(tested: Array, population: Array) -> Array:
-    return population / tested
-
-
 def _ratio(u: Array, method: str, low: float, high: float) -> Array:
     """Weight over starting weight (Deville and Särndal 1992)."""
     if method == "logit":

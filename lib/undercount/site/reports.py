@@ -25,12 +25,14 @@ FILES = {
 
 
 def survey_summary(prevalence: pd.DataFrame) -> pd.DataFrame:
+    prevalence = prevalence.round(6)
     return prevalence.loc[:, :"positive"].assign(
         **{
             "crude %": estimates(prevalence, "crude", 100),
             "prevalence %": estimates(prevalence, "prevalence", 100),
             "design effect": prevalence.design_effect.map(number),
         }
+        | ({"ratio to the first": estimates(prevalence, "ratio")} if "ratio" in prevalence else {})
     )
 
 
@@ -63,11 +65,23 @@ def sensitivity_summary(sensitivity: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def _earlier_table(path: Path, empty: pd.DataFrame) -> bool:
+    """Whether an earlier run left this table. It is then emptied, so that it is not taken for a result of this one."""
+    return path.is_file() and path.read_bytes().startswith(f"{','.join(empty.columns)}\n".encode())
+
+
 def save_survey(
-    prevalence: pd.DataFrame, notes: list[str], out: Path, inputs: tuple[Path, ...], synthetic: bool
+    prevalence: pd.DataFrame,
+    overall: pd.DataFrame,
+    notes: list[str],
+    out: Path,
+    inputs: tuple[Path, ...],
+    synthetic: bool,
 ) -> None:
     with locked(out), staged(out, keep=inputs) as stage:
         write_csv(prevalence, stage / "prevalence.csv")
+        if len(overall) or _earlier_table(out / "overall.csv", overall):
+            write_csv(overall, stage / "overall.csv")
         (stage / "prevalence.png").write_bytes(png(own.prevalence(prevalence, synthetic)))
         (stage / "notes.txt").write_text("".join(f"{note}\n" for note in notes), encoding="utf-8")
 
@@ -105,6 +119,9 @@ def save_epidemic(
     with locked(out), staged(out, keep=inputs) as stage:
         for file, table in files.items():
             write_csv(table, stage / file)
+        for name, file in FILES.items():
+            if file not in files and _earlier_table(out / file, tables[name]):
+                write_csv(tables[name], stage / file)
         for file, figure in _epidemic_figures(tables, counted, synthetic):
             (stage / file).write_bytes(png(figure))
             figures[file] = alternative_text(figure)

@@ -4,7 +4,8 @@ import pandas as pd
 
 from undercount import synthetic
 from undercount.arrays import Array
-from undercount.inputs import calendar, geography, pullano
+from undercount.inputs import geography, pullano
+from undercount.reader import calendar
 from undercount.regional import contacts
 from undercount.studies import spring
 from undercount.studies.sweep import stream

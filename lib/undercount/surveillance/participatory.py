@@ -2,12 +2,13 @@
 
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
 from undercount.arrays import Value
-from undercount.serology.estimate import weighted_share
+from undercount.serology.design import Calibration, Design, share
+from undercount.serology.estimate import effective_size
 from undercount.serology.intervals import clopper_pearson
-from undercount.serology.weighting import poststratify
 
 SYMPTOMS = (
     "fever",
@@ -43,10 +44,11 @@ def weekly_incidence(records: pd.DataFrame, population: pd.Series) -> pd.DataFra
     for week, reports in records.assign(suspect=is_suspect(records)).groupby("week"):
         cells = reports.groupby(list(population.index.names)).suspect.agg(["size", "sum"])
         tested, positive = cells["size"].to_numpy(), cells["sum"].to_numpy()
-        share, effective = weighted_share(
-            tested, positive, poststratify(tested, population.loc[cells.index].to_numpy())
-        )
-        rows[week] = (positive.sum() / tested.sum(), share, *clopper_pearson(share * effective, effective))
+        people, everyone = np.column_stack([tested - positive, positive]), np.ones(len(cells), bool)
+        sample = Design(people, people, people, np.zeros(len(cells), int), None)
+        found = share(sample, Calibration(population.loc[cells.index].to_numpy() / tested), everyone)
+        _, size = effective_size(sample, found, everyone, designed=False)
+        rows[week] = (positive.sum() / tested.sum(), found.value, *clopper_pearson(found.value * size, size))
     return 100 * pd.DataFrame.from_dict(
         rows, orient="index", columns=["crude", "incidence", "incidence_low", "incidence_high"]
     ).rename_axis("week")

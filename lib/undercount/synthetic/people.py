@@ -86,3 +86,23 @@ def contact_layers() -> dict[str, Array]:
         "work": np.array([[0, 0, 0, 0], [0, 0, 1, 0], [0, 1, 12, 1], [0, 0, 1, 0]]),
         "community": np.array([[5, 2, 3, 1], [2, 15, 4, 1], [3, 4, 6, 5], [1, 1, 5, 10]]),
     }
+
+
+def clustered_survey(rng: np.random.Generator, level: float, sensitivity: float, specificity: float) -> pd.DataFrame:
+    """60 villages in two design strata, whose true prevalence is `level` on average.
+
+    Towns hold a quarter of the people and half of the sample, and were infected twice as often. Villages differ by
+    about half of their mean, and weights vary with the village's size and between people.
+    """
+    town, people = np.repeat([True, False], 30), 40
+    mean = level * np.where(town, 1.6, 0.8)
+    alike = np.maximum((1 - mean) / (0.25 * mean) - 1, 4)
+    infected = rng.random((people, len(town))) < rng.beta(mean * alike, (1 - mean) * alike)
+    weight = np.where(town, 1, 3) * rng.gamma(10, size=len(town)) * rng.gamma(10, size=infected.shape)
+    columns = {
+        "area": np.where(town, "town", "country"),
+        "village": np.arange(len(town)),
+        "weight": weight,
+        "result": rng.random(infected.shape) < np.where(infected, sensitivity, 1 - specificity),
+    }
+    return pd.DataFrame({name: np.broadcast_to(values, infected.shape).ravel() for name, values in columns.items()})

@@ -7,7 +7,7 @@ import pandas as pd
 
 from undercount.arrays import Array
 from undercount.backcalculation.severity import YEARS
-from undercount.inputs.mixing import Mixing
+from undercount.reader.mixing import Mixing
 from undercount.regional import contacts
 from undercount.regional.disease import AGE_EDGES, COVID
 from undercount.regional.model import next_generation

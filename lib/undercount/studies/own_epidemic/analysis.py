@@ -10,9 +10,9 @@ from undercount.backcalculation.epidemic import Region
 from undercount.backcalculation.model import Assumptions
 from undercount.backcalculation.series import Series
 from undercount.errors import FitError, InputError
-from undercount.inputs.epidemic import Place
-from undercount.inputs.mixing import Mixing
-from undercount.inputs.prevalence import Surveys
+from undercount.reader.epidemic import Place
+from undercount.reader.mixing import Mixing
+from undercount.reader.prevalence import Surveys
 from undercount.studies.own_epidemic import fitting, layout, notes
 from undercount.studies.own_epidemic.periods import Periods
 from undercount.studies.sweep import sweep

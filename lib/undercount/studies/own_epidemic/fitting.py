@@ -10,8 +10,8 @@ from undercount.backcalculation import flags, laplace, model, surveys, weekly
 from undercount.backcalculation.epidemic import Region
 from undercount.backcalculation.model import Assumptions
 from undercount.backcalculation.series import Series
-from undercount.inputs import calendar
-from undercount.inputs.ages import named
+from undercount.reader import calendar
+from undercount.reader.ages import named
 from undercount.serology.intervals import clopper_pearson
 from undercount.studies.own_epidemic import layout
 from undercount.studies.sweep import stream

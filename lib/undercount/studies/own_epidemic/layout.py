@@ -10,10 +10,10 @@ from undercount.backcalculation import flags
 from undercount.backcalculation.epidemic import Region
 from undercount.backcalculation.series import Series
 from undercount.errors import FitError, InputError
-from undercount.inputs.ages import named
-from undercount.inputs.epidemic import Place
-from undercount.inputs.mixing import Mixing
-from undercount.inputs.prevalence import Surveys
+from undercount.reader.ages import named
+from undercount.reader.epidemic import Place
+from undercount.reader.mixing import Mixing
+from undercount.reader.prevalence import Surveys
 from undercount.studies.own_epidemic import ages
 from undercount.text import listing
 

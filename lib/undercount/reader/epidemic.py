@@ -1,16 +1,21 @@
 """A user's counts, surveys and population, matched region by region."""
 
+import shlex
 from typing import NamedTuple
 
 import pandas as pd
 
 from undercount.errors import InputError
-from undercount.inputs import ages, labels, spf, totals
-from undercount.inputs.population import Population
-from undercount.inputs.prevalence import Surveys
-from undercount.inputs.series import ALL, Counts
-from undercount.inputs.table import Table
+from undercount.reader import ages, labels, layout, places, totals
+from undercount.reader.lacking import Lack
+from undercount.reader.places import ALL
+from undercount.reader.population import Population
+from undercount.reader.prevalence import Surveys
+from undercount.reader.series import Counts
+from undercount.reader.table import Table
 from undercount.text import listing
+
+Aliases = dict[str, str]  # from labels to the one name of their region
 
 
 class Place(NamedTuple):
@@ -20,16 +25,20 @@ class Place(NamedTuple):
     people: pd.Series  # by the lowest age of each band; one entry if the file has no ages
 
 
-def match(counts: dict[str, Counts], population: Population) -> list[Place]:
+def population_lacks(table: Table) -> list[Lack]:
+    """Rows that repeat an age, or the whole, have to be told apart."""
+    keys = [*places.candidates(table), *filter(None, map(table.find, ("age", "sex")))]
+    others = layout.splitting(table, keys, [column for column in table.cells if column not in keys])
+    return layout.split_by(table, others, bool(table.find("region")), bool(table.find("age")))
+
+
+def match(counts: dict[str, Counts], population: Population, aliases: Aliases) -> list[Place]:
     """The first of `counts` says which regions there are."""
-    french = any(each.from_spf for each in counts.values())
-    if french:
-        counts = {role: _french(each) for role, each in counts.items()}
+    counts = {role: _renamed(each, aliases) for role, each in counts.items()}
     role, *others = counts
-    people = _people(population, set(counts[role].names), french)
-    if french:  # these files hold every region, so the others say which are wanted
-        wanted = set(people.region).intersection(*(each.names for each in counts.values()))
-        counts = {role: _only(each, wanted) for role, each in counts.items()}
+    people = _people(population, set(counts[role].names), aliases)
+    wanted = set(people.region).intersection(*(each.names for each in counts.values()))
+    counts = {role: _only(each, wanted) for role, each in counts.items()}
     first = counts[role]
     if len(first.names) == 1:  # a file that names no region is about the only one there is
         (only,) = first.names
@@ -60,12 +69,11 @@ def _by_region(counts: Counts) -> dict[str, pd.DataFrame]:
     return dict.fromkeys(counts.names, rows[:0]) | dict(list(rows.groupby(counts.rows.region)))
 
 
-def placed(surveys: Surveys, places: list[Place]) -> Surveys:
+def placed(surveys: Surveys, known: list[Place], aliases: Aliases) -> Surveys:
     """The same rows with `region` as the name of a place, or empty for all of them."""
     table, keys = surveys.table, surveys.rows.region
-    names = {"": ""} | {place.key: place.name for place in places}
-    if set(names) - {""} <= set(spf.ALIASES.values()):
-        names |= {alias: names[short] for alias, short in spf.ALIASES.items() if short in names} | {"france": ""}
+    names = {"": ""} | {place.key: place.name for place in known}
+    names |= {label: name for label, name in aliases.items() if name in names.values()}
     if list(names) == ["", ALL] and keys.nunique() == 1:
         if keys.iloc[0]:
             table.note(
@@ -75,23 +83,22 @@ def placed(surveys: Surveys, places: list[Place]) -> Surveys:
     table.refuse(
         ~keys.isin(names),
         table.find("region"),
-        f"is not a region of the counts, which have {listing((place.name for place in places), 8)}. "
+        f"is not a region of the counts, which have {listing((place.name for place in known), 8)}. "
         "Use the same names, or leave the cell empty for a survey of all of them.",
     )
     return surveys._replace(rows=surveys.rows.assign(region=keys.map(names)))
 
 
-def _french(counts: Counts) -> Counts:
-    names = {
-        spf.ALIASES.get(key, key): spf.ALIASES[key].upper() if key in spf.ALIASES else name
-        for key, name in counts.names.items()
-    }
-    return counts._replace(rows=counts.rows.assign(region=counts.rows.region.replace(spf.ALIASES)), names=names)
+def _renamed(counts: Counts, aliases: Aliases) -> Counts:
+    same = {label: labels.tight(name) for label, name in aliases.items()}
+    names = {same.get(label, label): aliases.get(label, name) for label, name in counts.names.items()}
+    return counts._replace(rows=counts.rows.assign(region=counts.rows.region.replace(same)), names=names)
 
 
 def _only(counts: Counts, wanted: set[str]) -> Counts:
+    """A file of our own sources holds every region, so the others say which are wanted."""
     left_out = [name for key, name in counts.names.items() if key not in wanted]
-    if not (counts.from_spf and wanted and left_out):
+    if not (counts.table.adapted and wanted and left_out):
         return counts
     counts.table.note(f"left out {listing(left_out)}, which the other files lack.")
     return counts._replace(
@@ -99,22 +106,22 @@ def _only(counts: Counts, wanted: set[str]) -> Counts:
     )
 
 
-def _people(population: Population, wanted: set[str], french: bool) -> pd.DataFrame:
+def _people(population: Population, wanted: set[str], aliases: Aliases) -> pd.DataFrame:
     table = population.table
     region, age, sex = (table.find(role) for role in ("region", "age", "sex"))
     totals.drop_labelled(table, [region, age, sex, *population.columns[:1]])
     totals.drop_sums(table, [region, age, sex], population.people.to_frame())
     if region:
         table.groups(region)
-        totals.drop_subtotals(table, region, population.people, wanted | set(spf.ALIASES if french else ()))
+        totals.drop_subtotals(table, region, population.people, wanted | set(aliases))
     people = pd.DataFrame(
         {
             "people": population.people[table.cells.index],
-            "region": table.keys(region).replace(spf.ALIASES if french else {}) if region else ALL,
+            "region": table.labels(region).replace({k: labels.tight(v) for k, v in aliases.items()}) if region else ALL,
             "age": ages.lowest_in(table, age) if age else 0.0,
         }
     )
-    parts = {column: table.keys(column) for column in (sex, "dep") if column in table.cells}
+    parts = {column: table.keys(column) for column in (sex, "dep", *places.candidates(table)) if column in table.cells}
     table.refuse_repeats(people[["region", "age"]].assign(**parts), "region and age" if age else "region")
     table.refuse(
         people.groupby("region").people.transform("sum") == 0,
@@ -137,12 +144,17 @@ def _refuse_unmatched(counts: Counts, other: Table, theirs: dict[str, str]) -> N
             continue
         unnamed, named = (counts.table, other) if list(counts.names) == [ALL] else (other, counts.table)
         if [ALL] in (list(counts.names), list(theirs)):
+            header = named.headers[named.find("region")]
             raise InputError(
-                f"{unnamed.name}: the header has no column region, but {named.name} has several regions. Add one."
+                f"{unnamed.name}: the header has no column region, but {named.name} has several regions. Name "
+                "that column "
+                f"with --column region=HEADER, add the regions up with --column region=none, or keep one: "
+                "--where "
+                f"{shlex.quote(f'{header}={counts.whole or name}' if named is counts.table else f'{header}=VALUE')}"
             )
         rows = counts.rows.row[counts.rows.region == key]
         raise counts.table.error(
             rows.min() if len(rows) else counts.table.cells.index[0],
             f"region {name!r} is not in {other.name}, which has {listing(theirs.values(), 8)}. "
-            "Use the same names in every file.",
+            "Use the same names in every file, or keep some with --where.",
         )

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from undercount.arrays import Z95
-from undercount.errors import InputError
-from undercount.inputs import ages, calendar, labels, numbers, totals
-from undercount.inputs.table import Source, Table, read
+from undercount.reader import ages, calendar, labels, numbers, totals
+from undercount.reader.lacking import Lack, column_option
+from undercount.reader.table import Table
 
 INTERVAL = ["prevalence", "prevalence_low", "prevalence_high"]
+ROLES = ("date", "week", "year", "region", "age", "tested", "prevalence_low", "prevalence_high")
 _NATIONAL = ("", "national", "nationwide")
 _YES, _NO = ("1", "yes", "true"), ("", "0", "no", "false")
 
@@ -24,14 +25,33 @@ class Surveys(NamedTuple):
     rows: pd.DataFrame
 
 
-def read_surveys(source: Source, what: str, date_order: str | None) -> Surveys:
-    table = read(source, what, ("positive", "prevalence"))
-    when = table.require("date", "week")
+def lacks(table: Table) -> list[Lack]:
+    found = []
+    if not (table.find("date") or table.find("week")):
+        dated = [column for column in table.cells if calendar.holds_dates(table, column)]
+        found.append(Lack(table, "no column date", column_option(table, "date", dated)))
+    if not set(INTERVAL) <= set(table.cells):
+        what = (
+            "it needs tested and positive, or prevalence, prevalence_low and prevalence_high (for one row per person, "
+            "run `undercount serosurvey FILE --by date` and give its prevalence.csv)"
+        )
+        found += [
+            Lack(table, what, column_option(table, role, [])) for role in ("tested", "positive") if not table.find(role)
+        ]
+    return found
+
+
+def read_surveys(table: Table, date_order: str | None, weeks: str | None) -> Surveys:
+    when = table.find("date") or table.find("week")
     table.drop(table.keys(when).str.contains("total"), "totals")
     found = _intervals(table) if set(INTERVAL) <= set(table.cells) else _counts(table)
     table.drop(found.isna().any(axis=1) | (found.tested == 0), "rows with no result")
-    by_week = when in ("week", "iso_week", "year_week", "yearweek", "semaine")
-    dates = calendar.weeks(table, when) + pd.Timedelta(days=3) if by_week else calendar.dates(table, when, date_order)
+    by_week = calendar.holds_weeks(table, when)
+    dates = (
+        calendar.weeks(table, when, weeks) + pd.Timedelta(days=3)
+        if by_week
+        else calendar.dates(table, when, date_order)
+    )
     rows = found.loc[table.cells.index].assign(date=dates, region=_regions(table), held_out=_held_out(table))
     rows = rows.join(_ages(table))
     has_ages = (rows.age != "").groupby([rows.date, rows.region, rows.held_out]).transform("any")
@@ -44,11 +64,6 @@ def read_surveys(source: Source, what: str, date_order: str | None) -> Surveys:
 
 
 def _counts(table: Table) -> pd.DataFrame:
-    if not (table.find("positive") and table.find("tested")):
-        raise InputError(
-            f"{table.name}: the header needs tested and positive, or prevalence, prevalence_low and prevalence_high. "
-            "For one row per person, run `undercount serosurvey FILE --by date` and give its prevalence.csv."
-        )
     positive, tested = (numbers.counts(table, table.find(role)) for role in ("positive", "tested"))
     table.refuse(positive > tested, table.find("positive"), "is more than were tested. Correct one of the two.")
     return pd.DataFrame({"prevalence": positive / tested, "tested": tested})
@@ -71,7 +86,7 @@ def _regions(table: Table) -> pd.Series | str:
     if not (column := table.find("region")):
         return ""
     keys = table.keys(column)
-    return keys.mask(keys.isin(_NATIONAL) | keys.map(totals.is_total), "")
+    return table.labels(column).mask(keys.isin(_NATIONAL) | keys.map(totals.is_total), "")
 
 
 def _ages(table: Table) -> pd.DataFrame:

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from undercount.inputs.table import Table
+from undercount.reader import labels
+from undercount.reader.table import Table
 
 _CERTAIN = re.compile(
     r"((grand|sub|sous) ?)?(totals?|totaux|totaal|totale)( general)?|all( ages| regions)?|both( sexes)?|"
@@ -22,9 +23,9 @@ def is_total(key: str) -> bool:
 
 def labelled(table: Table, column: str) -> pd.Series:
     """A label such as `all` is an ordinary one if the column has no other."""
-    keys = table.keys(column)
-    total = keys.isin(list(filter(is_total, keys.unique())))
-    return total & (~total & (keys != "")).any()
+    cells = [cell for cell in table.cells[column].unique() if cell != ""]
+    found = [cell for cell in cells if isinstance(cell, str) and not cell[-1].isdigit() and is_total(labels.key(cell))]
+    return table.cells[column].isin(found if len(found) < len(cells) else [])
 
 
 def drop_labelled(table: Table, columns: Iterable[str]) -> None:
@@ -47,7 +48,7 @@ def drop_sums(table: Table, columns: Iterable[str], values: pd.DataFrame, tolera
 
 def drop_subtotals(table: Table, column: str, people: pd.Series, wanted: set[str]) -> None:
     """Leave out places such as `France` that equal the sum of those just before them, or of all the others."""
-    keys = table.keys(column)
+    keys = table.labels(column)
     sums = people[keys.index].groupby(keys, sort=False).sum().drop("", errors="ignore")
     parts: list[float] = []
     found = []

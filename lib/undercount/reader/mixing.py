@@ -7,9 +7,11 @@ import pandas as pd
 
 from undercount.arrays import Array
 from undercount.errors import InputError
-from undercount.inputs import labels, numbers, totals
-from undercount.inputs.ages import lowest, lowest_in
-from undercount.inputs.table import UNNAMED, Source, Table, read
+from undercount.reader import labels, numbers, totals
+from undercount.reader.ages import lowest, lowest_in
+from undercount.reader.hints import Hints
+from undercount.reader.opening import read
+from undercount.reader.table import UNNAMED, Source, Table
 
 
 class Mixing(NamedTuple):
@@ -19,11 +21,11 @@ class Mixing(NamedTuple):
     notes: list[str]
 
 
-def given(contacts: Source | None, name: str | None, population: Table) -> Mixing | None:
+def given(contacts: Source | None, name: str | None, population: Table, encoding: str | None) -> Mixing | None:
     """From a table, or from the name of a country, or neither."""
     if contacts is None:
         return country(name) if name else None
-    found = read_contacts(contacts)
+    found = read_contacts(contacts, encoding)
     if len(found.ages) > 1 and not population.find("age"):
         raise InputError(
             f"{population.name}: the header has no column age, which --contacts needs. Add one, or leave out "
@@ -32,10 +34,10 @@ def given(contacts: Source | None, name: str | None, population: Table) -> Mixin
     return found
 
 
-def read_contacts(source: Source) -> Mixing:
+def read_contacts(source: Source, encoding: str | None = None) -> Mixing:
     if isinstance(source, pd.DataFrame) and source.shape[0] == source.shape[1]:
         source = source.rename_axis("age")
-    table = read(source, "contacts", ())
+    table = read(source, "contacts", (), Hints(encoding=encoding))
     bands = {column: lowest(labels.key(header)) for column, header in table.headers.items()}
     columns = [column for column, age in bands.items() if not np.isnan(age) and not column.startswith(UNNAMED)]
     first = table.find("age") or next((column for column in bands if column not in columns), next(iter(bands)))

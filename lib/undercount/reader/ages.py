@@ -2,12 +2,13 @@
 
 import re
 from itertools import pairwise
-from math import inf, isnan, nan
+from math import inf, isinf, isnan, nan
 
 import pandas as pd
 
 from undercount.arrays import Array
-from undercount.inputs.table import Table
+from undercount.reader.labels import shown
+from undercount.reader.table import Table
 
 _NAMED = {"children": "0 9", "adolescents": "10 19", "adults": "20 64", "seniors": "65+"}
 _DATE = re.compile(r"\b(jan|fe[bv]|mar|a[pv]r|ma[yi]|ju[nli]|aug|aou|sep|oct|nov|dec)")  # 10-19 becomes Oct-19 in Excel
@@ -50,13 +51,20 @@ def starts(labels: set[str]) -> dict[str, int]:
     if len(bands) < 2 or any(isnan(low) for low, _ in bands.values()):
         return {}
     ordered = sorted(bands.values())
-    if any(high > later + 1.001 for (_, high), (later, _) in pairwise(ordered)):
+    if overlapping(labels):
         return {}
     if all(map(str.isdigit, labels)) and (ordered[-1][0] < 40 or all(low % 10 == 9 for low, _ in ordered[:-1])):
         return {}
     width = 10 if len(bands) > MOST_BANDS else 1
     found = {label: min(int(low + _JUST), 99) // width * width for label, (low, _) in bands.items()}
     return found if len(set(found.values())) > 1 else {}
+
+
+def overlapping(labels: set[str]) -> tuple[str, ...]:
+    """Two bands that share more than the year at their edge, if there are any."""
+    ordered = sorted((band(label), label) for label in labels if not isnan(band(label)[0]))
+    pairs = [(first, second) for ((_, high), first), ((later, _), second) in pairwise(ordered) if high > later + 1.001]
+    return pairs[0] if pairs else ()
 
 
 def named(lows: Array) -> list[str]:
@@ -73,3 +81,21 @@ def into_bands(ages: pd.Series, labels: set[str]) -> pd.Series:
         return next((label for (low, high), label in bands if low <= years < high or band(age) == (low, high)), age)
 
     return ages.map({age: age if age in labels else find(age) for age in ages.unique()})
+
+
+def is_code(cell: object) -> bool:
+    """Such as 999 or -9, which stand for an unknown age."""
+    return bool(re.fullmatch(r"-\d+(\.0*)?|(12[1-9]|1[3-9]\d|[2-9]\d\d|\d{4,})(\.0*)?", shown(cell)))
+
+
+def added_up(fine: set[str], coarse: set[str]) -> dict[str, str]:
+    """The coarse band of each fine one, where fine bands fill a coarse one exactly. An open one may end anywhere."""
+    found: dict[str, str] = {}
+    for label in coarse:
+        low, high = band(label)
+        inside = sorted((band(each), each) for each in fine if low <= band(each)[0] and band(each)[1] <= high)
+        ends = [low, *(end for (_, end), _ in inside)]
+        touching = all(abs(start - end) < 0.01 for ((start, _), _), end in zip(inside, ends, strict=False))
+        if inside and touching and (abs(ends[-1] - high) < 0.01 or isinf(high)):
+            found |= {each: label for _, each in inside}
+    return found

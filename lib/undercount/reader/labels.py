@@ -2,10 +2,17 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 
 import pandas as pd
 
-MISSING = {"", *re.findall(r"\S+", "na n/a #n/a nan null none nd n.d. n.a. missing unknown inconnu . .. ... ?")}
+MISSING = {
+    "",
+    *re.findall(
+        r"\S+",
+        "na n/a #n/a nan null none nd n.d. n.a. missing unknown unk inconnu unbekannt onbekend desconocido . .. ... ?",
+    ),
+}
 _SIGNS = str.maketrans({"’": "'", "≥": ">=", "≤": "<=", "°": "o"})  # N° numbers the rows, where n counts people
 _SEXES = dict.fromkeys(["male", "males", "man", "men", "h", "homme", "hommes"], "m") | dict.fromkeys(
     ["female", "females", "woman", "women", "w", "femme", "femmes"], "f"
@@ -29,12 +36,22 @@ def header_key(cell: object) -> str:
     return re.sub(r"\W+", "_", key(cell)).strip("_")
 
 
-def sex_key(label: str) -> str:
-    return _SEXES.get(label, label)
+def tight(cell: object) -> str:
+    """The key without spaces, except between numbers: `West-Vlaanderen` is `WestVlaanderen`."""
+    return re.sub(r"(?<!\d) | (?!\d)", "", key(cell))
 
 
-def spellings(cells: pd.Series) -> dict[str, str]:
-    """Each key's most frequent spelling, in natural order, so that the order of the rows does not matter."""
+def squeezed(header: object) -> str:
+    """What headers are matched by: `newCases` is `new_cases`."""
+    return header_key(header).replace("_", "")
+
+
+def sex_label(cell: object) -> str:
+    return _SEXES.get(key(cell), key(cell))
+
+
+def spellings(cells: pd.Series, label: Callable[[object], str] = key) -> dict[str, str]:
+    """Each label's most frequent spelling, in natural order, so that the order of the rows does not matter."""
     counts = cells.value_counts().rename(shown).groupby(level=0).sum().sort_values(kind="stable")
-    found = {key(label): str(label) for label in counts.index}
+    found = {label(text): str(text) for text in counts.index}
     return {k: found[k] for k in sorted(found, key=lambda k: re.sub(r"\d+", lambda digits: digits[0].zfill(12), k))}

@@ -1,0 +1,80 @@
+"""A user's population file: people by stratum, as a joint table or as margins."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from undercount.reader import calendar, labels, numbers, places
+from undercount.reader.columns import column_key
+from undercount.reader.lacking import Lack, column_option
+from undercount.reader.table import Table
+
+ROLES = ("region", "age", "sex", "variable", "level")  # that a population has a use for
+
+
+class Population(NamedTuple):
+    table: Table
+    people: pd.Series  # by row of the file
+
+    @property
+    def columns(self) -> list[str]:
+        return [str(column) for column in self.table.cells if column != self.people.name]
+
+
+def lacks(table: Table) -> list[Lack]:
+    """Bring the table to one row per stratum, and say what it then lacks."""
+    join_ages(table)
+    _reshape(table)
+    if table.find("population"):
+        return []
+    figures = [column for column in table.cells if numbers.is_numeric(table, column) and column != table.find("age")]
+    return [Lack(table, "no column population", column_option(table, "population", figures))]
+
+
+def read_population(table: Table) -> Population:
+    column = table.find("population")
+    people = numbers.counts(table, column)
+    table.refuse(people.isna(), column, "is empty. Give the number of people, or remove the row.")
+    return Population(table, people)
+
+
+def once(table: Table) -> None:
+    """A file of counts that serves as the population too repeats it on every date."""
+    dates = [name for name in ("date", "week") if replace(table, notes=[]).find(name)]
+    strata = [*places.candidates(table), *filter(None, map(table.find, ("age", "sex")))]
+    if not (dates or any(calendar.holds_dates(table, column) for column in table.cells)):
+        return
+    column = table.find("population")
+    cells = table.cells[table.cells[column] != ""]
+    cells = cells.iloc[numbers.counts(replace(table, cells=cells), column).argsort(kind="stable")]
+    table.cells = (cells.drop_duplicates(strata, keep="last") if strata else cells[-1:]).sort_index()[[*strata, column]]
+    table.note("the population is repeated on each date, so each place's largest was taken, once.")
+
+
+def join_ages(table: Table) -> None:
+    """Two columns for the ends of a band become one."""
+    for ends in (["age_from", "age_to"], ["age_min", "age_max"]):
+        if set(ends) <= set(table.cells) and not table.find("age"):
+            low, high = map(table.keys, ends)
+            band = (low + "-" + high).where(high != "", low + "+").where(low != high, low)
+            table.cells = table.cells.drop(columns=ends).assign(age=band.astype(object))
+            table.headers = {column: table.headers.get(column, column) for column in table.cells}
+            table.note(f"joined {' and '.join(ends)} into bands such as 0-4 and 95+.")
+
+
+def _reshape(table: Table) -> None:
+    """Bring two common layouts to one row per stratum with one column per variable."""
+    sexes = [column for column in table.cells if labels.sex_label(column) in ("m", "f")]
+    if len(sexes) == 2 and not table.find("sex"):
+        cells = table.cells.drop(columns=table.find("population") or [])
+        long = cells.melt(
+            [c for c in cells if c not in sexes], var_name="sex", value_name="population", ignore_index=False
+        )
+        table.cells = long.set_axis([f"{row} ({sex})" for row, sex in long.sex.items()])
+        table.note(f"took columns {' and '.join(sexes)} for the population by sex.")
+    if (variable := table.find("variable")) and (level := table.find("level")):
+        names = table.each(variable, column_key)
+        margins = {name: table.cells[level].where(names == name, "") for name in names.unique() if name}
+        table.cells = table.cells.drop(columns=[variable, level]).assign(**margins)
+    table.headers = {column: table.headers.get(column, column) for column in table.cells}

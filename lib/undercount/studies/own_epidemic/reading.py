@@ -1,0 +1,93 @@
+"""All the files of one call of `detection`: opened together, so that one message can say what they lack."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from undercount.errors import InputError, check_choice
+from undercount.inputs import spf
+from undercount.reader import epidemic, kinds, lacking, layout, opening, places, population, prevalence
+from undercount.reader.epidemic import Place
+from undercount.reader.hints import Hints, Pairs, pairs
+from undercount.reader.layout import SERIES, Layout
+from undercount.reader.prevalence import Surveys
+from undercount.reader.series import Counts, Rules, read_counts
+from undercount.reader.table import Source, Table
+
+SURVEYS = ("serology", "prevalence")
+ROLES = tuple(dict.fromkeys([*SERIES, "population", *layout.ROLES, "positive", "prevalence", *prevalence.ROLES]))
+
+
+class Files(NamedTuple):
+    tables: dict[str, Table]  # by role
+    places: list[Place]
+    surveys: dict[str, Surveys]
+
+
+def declared_kinds(given: Pairs, roles: list[str]) -> dict[str, str]:
+    found = dict(pairs("counts", given, "ROLE=KIND"))
+    for role, kind in found.items():
+        check_choice("The role in --counts", role, tuple(each for each in SERIES if each in roles))
+        check_choice(f"--counts {role}", kind, kinds.KINDS)
+    return found
+
+
+def _open(source: Source, role: str, hints: Hints) -> Table:
+    if role in SURVEYS:
+        return opening.read(source, role, ("positive", "prevalence"), hints, prevalence.ROLES)
+    return opening.read(source, role, (role,), hints, population.ROLES if role == "population" else layout.ROLES)
+
+
+def counts_of(source: Source, role: str, rules: Rules | None = None, hints: Hints | None = None) -> Counts:
+    """One series by itself."""
+    table, rules = _open(source, role, hints := hints or Hints()), rules or Rules()
+    rules = rules._replace(kind=spf.adapt(table, role) or rules.kind)
+    places.choose([table])
+    found = layout.of_counts(table, role, rules.kind)
+    lacking.refuse(found.lacks, hints)
+    return read_counts(table, found, rules)
+
+
+def read(sources: Mapping[str, Source], hints: Hints, rules: Rules, declared: dict[str, str]) -> Files:
+    """`sources` are by role, with the series first. `declared` are the kinds of counts that the user gave."""
+    tables = {role: _open(source, role, hints) for role, source in sources.items()}
+    people, series = tables["population"], [role for role in SERIES if role in tables]
+    kind = {role: spf.adapt(tables[role], role) or declared.get(role, rules.kind) for role in series}
+    spf.adapt(people, "population")
+    people.declined.discard("region")  # where the counts are added up, so are its regions, without their total
+    lacks = population.lacks(people)
+    if not lacks:
+        population.once(people)
+    places.choose(list(tables.values()))
+    layouts = {role: layout.of_counts(tables[role], role, kind[role]) for role in series}
+    lacks = [*(lack for each in layouts.values() for lack in each.lacks), *lacks, *epidemic.population_lacks(people)]
+    lacking.refuse(
+        [*lacks, *(lack for role in SURVEYS if role in tables for lack in prevalence.lacks(tables[role]))], hints
+    )
+    _refuse_same_counts(sources, tables, layouts)
+
+    region = people.find("region")
+    rules = rules._replace(known_regions=frozenset(people.keys(region)) - {""} if region else frozenset())
+    counts = {role: read_counts(tables[role], layouts[role], rules._replace(kind=kind[role])) for role in series}
+    aliases = spf.ALIASES if any(tables[role].adapted for role in series) else {}
+    matched = epidemic.match(counts, population.read_population(people), aliases)
+    surveys = {
+        role: epidemic.placed(prevalence.read_surveys(tables[role], rules.date_order, rules.weeks), matched, aliases)
+        for role in SURVEYS
+        if role in tables
+    }
+    return Files(tables, matched, surveys)
+
+
+def _refuse_same_counts(sources: Mapping[str, Source], tables: dict[str, Table], layouts: dict[str, Layout]) -> None:
+    """One file may serve several roles, but not with the same numbers."""
+    seen: dict[object, str] = {}
+    for role, found in layouts.items():
+        source, table = sources[role], tables[role]
+        file = Path(source).resolve() if isinstance(source, str | Path) else id(source)
+        used = table.headers[found.value or found.when]
+        if (other := seen.setdefault((file, table.sheet, used), role)) != role:
+            raise InputError(
+                f"{table.name}: column {used!r} would give both the {other} and the {role}. Say which is which: "
+                f"--column {other}=HEADER --column {role}=HEADER"
+            )

@@ -1,0 +1,44 @@
+"""The files of one call of `serosurvey`: opened together, so that one message can say what they lack."""
+
+from typing import NamedTuple
+
+from undercount.inputs import spf
+from undercount.reader import lacking, opening, population, strata, survey_layout
+from undercount.reader.columns import SYNONYMS
+from undercount.reader.hints import Hints
+from undercount.reader.population import Population
+from undercount.reader.results import Coding
+from undercount.reader.strata import Strata
+from undercount.reader.survey import Survey, read_survey
+from undercount.reader.survey_layout import Layout
+from undercount.reader.table import Source
+
+ROLES = ("result", "positive", *survey_layout.ROLES, "population", "variable", "level")
+
+
+class Files(NamedTuple):
+    survey: Survey
+    layout: Layout
+    people: Population | None
+    strata: Strata | None
+    by: str  # as the user typed it
+    warnings: list[str]
+
+
+def read(
+    source: Source, people: Source | None, hints: Hints, coding: Coding, by: str | None, chosen: list[str] | None
+) -> Files:
+    """`chosen` are the columns to weight by."""
+    table = opening.read(source, "survey", ("result", "positive"), hints, survey_layout.ROLES)
+    population.join_ages(table)
+    layout, lacks, wanted = survey_layout.of_survey(table, coding), [], []
+    if people is not None:
+        other = opening.read(people, "population", ("population",), hints, population.ROLES)
+        spf.adapt(other, "population")
+        lacks, wanted = population.lacks(other), [*other.cells, *SYNONYMS["age"], *SYNONYMS["sex"], *SYNONYMS["region"]]
+    lacking.refuse([*layout.lacks, *lacks], hints)
+    survey = read_survey(table, layout, coding, survey_layout.by_column(table, by, layout) if by else "", wanted)
+    known = None if people is None else population.read_population(other)
+    matched = strata.match(survey, known, chosen) if known else None
+    warnings = survey_layout.warnings(table, layout, [survey.by, *(matched.variables if matched else [])])
+    return Files(survey, layout, known, matched, by or "", warnings)
