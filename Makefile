@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+# Each target installs only what it needs, at the versions of requirements.lock.
+INSTALL := $(BIN)/pip install --quiet -c requirements.lock
 
 .PHONY: all test lab bench bench-nuts reference lock
 
@@ -8,21 +10,21 @@ all: $(READY)
 	@$(BIN)/undercount data || echo "Carrying on without the downloads."
 	$(BIN)/undercount run
 
-test: $(READY)
+test: .venv/.with-dev .venv/.with-lab .venv/.with-dask .venv/.with-countries
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
-lab: $(READY)
+lab: .venv/.with-lab
 	$(BIN)/jupyter lab notebooks
 
 bench: $(READY)
-	$(BIN)/pip install --quiet -c requirements.lock -r benchmarks/requirements.txt
+	$(INSTALL) -r benchmarks/requirements.txt
 	$(BIN)/python benchmarks/run.py
 
 bench-nuts: $(READY)
-	$(BIN)/pip install --quiet -c requirements.lock -r benchmarks/requirements-nuts.txt
+	$(INSTALL) -r benchmarks/requirements-nuts.txt
 	$(BIN)/python benchmarks/nuts.py
 
 reference: $(READY)
@@ -37,6 +39,10 @@ lock:
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv --clear .venv
-	$(BIN)/pip install --quiet --no-deps -r requirements.lock
-	$(BIN)/pip install --quiet --no-deps --no-build-isolation -e .
+	$(INSTALL) hatchling editables
+	$(INSTALL) --no-build-isolation -e .
+	touch $@
+
+.venv/.with-%: $(READY)
+	$(INSTALL) --no-build-isolation -e ".[$*]"
 	touch $@

@@ -217,10 +217,9 @@ def large_survey() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         path, census = Path(folder, "synthetic_survey.csv"), Path(folder, "population.csv")
         process(Path(__file__).with_name("large_survey.py"), path, census)  # elsewhere, since children inherit a peak
-        theirs = process("-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", path)
-        ours = process(
-            "-m", "undercount", "serosurvey", path, "--population", census, "--by", "region", "--out", folder
-        )
+        theirs = min(process("-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", path) for _ in range(3))
+        line = "serosurvey", path, "--population", census, "--by", "region", "--out", folder
+        ours = min(process("-m", "undercount", *line) for _ in range(3))
         size = path.stat().st_size / 1e6
     slower, larger = np.divide(ours, theirs)
     yield (

@@ -213,7 +213,7 @@ def test_layouts_give_the_right_prevalence(survey, census, options, expected):
             {},
             "--where characteristic=Age",
         ),
-        ("age,sex,tested,positive|0-39,,120,14|40+,,80,6|,M,150,16|,F,50,4", {}, "same people more than once"),
+        ("age,sex,tested,positive|0-39,,120,14|40+,,80,6|,M,148,16|,F,50,4", {}, "same people more than once"),
         (
             "age,sex,tested,positive|0-39,all,120,14|40+,all,80,6|all,M,150,16|all,F,50,4",
             {},

@@ -6,6 +6,8 @@ import pandas as pd
 from undercount import api, synthetic
 from undercount.backcalculation import flags, severity, swabs
 from undercount.backcalculation.severity import Constant
+from undercount.serology import estimate
+from undercount.studies.own_survey import options
 from undercount.studies.sweep import stream, sweep
 
 PEOPLE = pd.DataFrame({"population": [5e6]})
@@ -75,10 +77,10 @@ def survey_design(surveys: int, seed: int, level: float) -> dict[str, float]:
     for _ in range(surveys):
         table = synthetic.clustered_survey(rng, level, sensitivity=0.85, specificity=0.99)
         accuracy = f"{rng.binomial(180, 0.85)}/180", f"{rng.binomial(320, 0.99)}/320"
-        found = [
-            api.serosurvey(rows, sensitivity=accuracy[0], specificity=accuracy[1], column=column).prevalence.iloc[0]
-            for rows, column in ((table, design), (table[["result"]], None))
+        found = api.serosurvey(table, sensitivity=accuracy[0], specificity=accuracy[1], column=design).prevalence.iloc[
+            0
         ]
-        covered.append([row.prevalence_low <= level <= row.prevalence_high for row in found])
+        plain = estimate.prevalence(table.result.mean(), len(table), *(options.accuracy(each, "") for each in accuracy))
+        covered.append([row["prevalence_low"] <= level <= row["prevalence_high"] for row in (found, plain)])
     with_design, without = 100 * np.mean(covered, axis=0)
     return {"true prevalence": 100 * level, "covered with the design": with_design, "covered ignoring it": without}

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy import signal, sparse, stats
+from scipy import sparse
+from scipy.special import gammainc
 
 from undercount.arrays import Array
 from undercount.backcalculation import surveys, walks
@@ -18,8 +19,9 @@ _HORIZON = 2400  # days, beyond the longest series
 
 def positive(course: Course) -> Array:
     """The chance of a positive test on each day after infection."""
-    appear = np.diff(stats.gamma.cdf(np.arange(_HORIZON) + 0.5, SHAPE, scale=course.antibody_delay / SHAPE), prepend=0)
-    return signal.lfilter([1], [1, -(0.5 ** (1 / course.antibody_half_life))], appear)
+    days = np.arange(_HORIZON)
+    appear = np.diff(gammainc(SHAPE, (days + 0.5) * SHAPE / course.antibody_delay), prepend=0)
+    return np.convolve(appear, 0.5 ** (days / course.antibody_half_life))[:_HORIZON]
 
 
 def earlier(regions: list[Region], share: Constant) -> list[Logs]:

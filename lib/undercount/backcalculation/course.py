@@ -4,7 +4,7 @@ from math import inf, log
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy.special import ndtr
 
 from undercount.arrays import Array
 from undercount.regional.disease import COVID
@@ -30,8 +30,8 @@ class Course(NamedTuple):
             return _stage(self.admission_delay)
         if role == "deaths":
             median = log(self.death_delay) - DEATH_SPREAD**2 / 2
-            return np.diff(stats.lognorm.cdf(_DAYS + 0.5, DEATH_SPREAD, scale=np.exp(median)), prepend=0)
-        return stats.nbinom.pmf(_DAYS, 1, 1 / (1 + self.test_delay))
+            return np.diff(ndtr((np.log(_DAYS + 0.5) - median) / DEATH_SPREAD), prepend=0)
+        return _waiting(1 / (1 + self.test_delay))
 
     def after_infection(self, role: str) -> Array:
         """The same from infection, cut where under 0.1% remains. Incubation has the regional model's two stages."""
@@ -43,7 +43,12 @@ class Course(NamedTuple):
 
 def _stage(mean: float) -> Array:
     """A stage that is left with probability 1/mean each day. One under a day long is passed today or tomorrow."""
-    return stats.geom.pmf(_DAYS, 1 / mean) if mean > 1 else stats.bernoulli.pmf(_DAYS, mean)
+    return np.append(0, _waiting(1 / mean)) if mean > 1 else np.array([1 - mean, mean])
+
+
+def _waiting(chance: float) -> Array:
+    """The days that pass before something with this daily chance happens."""
+    return chance * (1 - chance) ** _DAYS
 
 
 def days_until(delay: Array, share: float) -> int:

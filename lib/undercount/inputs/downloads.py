@@ -1,9 +1,8 @@
 """The outside files listed in `data/registry.csv`: where they live, whether they are whole, and how to get them."""
 
 import csv
+import hashlib
 import os
-import threading
-from concurrent.futures import Future
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -13,9 +12,8 @@ import requests
 from tqdm import tqdm
 
 from undercount.errors import InputError
+from undercount.inputs import fetching
 from undercount.inputs.bundled import DATA
-
-PATIENCE = 6  # seconds to wait for a server
 
 
 class Entry(NamedTuple):
@@ -65,46 +63,38 @@ def fetch(entries: list[Entry]) -> int:
     by_hand = f"By hand: save each url of {DATA / 'registry.csv'} at its path under {folder()}."
     if wanted and os.environ.get("UNDERCOUNT_OFFLINE", "0") not in ("", "0"):
         raise InputError(f"{len(wanted)} files are missing and UNDERCOUNT_OFFLINE forbids the network. {by_hand}")
-    if wanted and not _answers(wanted[0].url):
-        raise InputError(f"No network: {wanted[0].url} does not answer. {by_hand}")
-    pooch.get_logger().setLevel("WARNING")
-    for entry in tqdm(wanted, desc="Downloading", unit="file", disable=not wanted):
-        target = folder() / entry.path
-        try:
-            pooch.retrieve(
-                entry.url, entry.sha256, target.name, target.parent, downloader=pooch.HTTPDownloader(timeout=PATIENCE)
-            )
-        except ValueError:
-            problems.append(f"{entry.path} arrived with the wrong checksum")
-        except requests.HTTPError as error:
-            problems.append(f"{entry.path} was refused with HTTP {getattr(error.response, 'status_code', '')}")
-        except requests.RequestException:
-            problems.append(f"{entry.path} was cut off")
-            if not _answers(entry.url):
-                break
-        except OSError as error:
-            raise InputError(
-                f"Cannot write {target}: {error.strerror}. Set UNDERCOUNT_DATA to a writable folder."
-            ) from None
+    with requests.Session() as session:
+        for entry in tqdm(wanted, desc="Downloading", unit="file", disable=not wanted):
+            try:
+                _save(entry, fetching.get(session, entry.url))
+            except fetching.Failure as failure:
+                problems.insert(0 if failure.everywhere else len(problems), f"{entry.path} {failure}")
+                if failure.everywhere:
+                    break
     if problems:
         more = f"; and {len(problems) - 3} more" if len(problems) > 3 else ""
-        raise InputError(f"{'; '.join(problems[:3])}{more}. {by_hand}")
+        done = sum(not _fault(entry) for entry in entries)
+        raise InputError(
+            f"{'; '.join(problems[:3])}{more}. {done} of {len(entries)} files are here, and running `undercount data` "
+            f"again resumes with the rest. {by_hand}"
+        )
     return len(wanted)
 
 
-def _answers(url: str) -> bool:
-    """Ask from a thread that can be abandoned: a timeout covers neither a name lookup nor a host's many addresses."""
-    answer: Future[bool] = Future()
-
-    def ask() -> None:
+def _save(entry: Entry, content: bytes) -> None:
+    """Whole or not at all, and as readable as any other new file."""
+    if hashlib.sha256(content).hexdigest() != entry.sha256:
+        raise fetching.Failure("arrived with the wrong checksum")
+    target = folder() / entry.path
+    partial = target.with_name(f".{target.name}.{os.getpid()}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
         try:
-            requests.head(url, timeout=PATIENCE)
-        except requests.RequestException:
-            answer.set_result(False)
-        else:
-            answer.set_result(True)
-
-    thread = threading.Thread(target=ask, daemon=True)
-    thread.start()
-    thread.join(PATIENCE)
-    return answer.done() and answer.result()
+            partial.write_bytes(content)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {target}: {error.strerror}. Set UNDERCOUNT_DATA to a writable folder."
+        ) from None

@@ -54,9 +54,10 @@ def match(counts: dict[str, Counts], population: Population, aliases: Aliases) -
     for other in others:
         _refuse_unmatched(first, counts[other].table, counts[other].names)
         _refuse_unmatched(counts[other], first.table, first.names)
-    _refuse_unmatched(first, population.table, {key: key for key in people.region})
+    spelt = population.table.spellings(region) if (region := population.table.find("region")) else {}
+    _refuse_unmatched(first, population.table, {key: spelt.get(key, key) for key in people.region})
     if unused := sorted(set(people.region) - set(first.names)):
-        population.table.note(f"no counts for {listing(unused)}.")
+        population.table.note(f"no counts for {listing(spelt.get(key, key) for key in unused)}.")
     split = {role: _by_region(each) for role, each in counts.items()}
     sizes = people.groupby(["region", "age"]).people.sum()
     return [

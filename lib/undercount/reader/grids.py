@@ -10,6 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
@@ -30,6 +31,7 @@ class Grid:
     sheet: str = ""
     other_sheets: dict[str, list[str]] = field(default_factory=dict)  # each with its first wide row
     epoch: date = date(1899, 12, 30)  # day 0 of serial dates
+    padded: bool = True  # whether a cell may have spaces at its ends
 
 
 def content_of(path: Path) -> bytes:
@@ -64,7 +66,17 @@ def of_text(path: Path, content: bytes, score: Score, encoding: str | None) -> G
             swallowed = cells[column].str.contains(rf"(?s){re.escape(delimiter)}.*\n|\n.*{re.escape(delimiter)}")
             if swallowed.any():
                 raise _unclosed(path, swallowed.idxmax())
-    return Grid(cells, delimiter, [note] if note else [])
+    return Grid(cells, delimiter, [note] if note else [], padded=_padded(content, delimiter))
+
+
+def _padded(content: bytes, delimiter: str) -> bool:
+    """Whether a cell may have white space that the parser keeps: at its end, or inside its quotation marks."""
+    letters = np.frombuffer(content, np.uint8)
+    spaces = np.flatnonzero(letters[:-1] == ord(" "))
+    beside = np.isin(letters[spaces + 1], list(f'{delimiter}\n\r"'.encode())) | (letters[spaces - 1] == ord('"'))
+    return bool(
+        beside.any() or content.endswith(b" ") or b"\xa0" in content or (delimiter != "\t" and b"\t" in content)
+    )
 
 
 def _head(content: bytes, delimiter: str) -> list[list[str]]:

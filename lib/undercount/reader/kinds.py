@@ -43,7 +43,9 @@ def refuse_undeclared(table: Table, role: str, column: str, counts: pd.DataFrame
         raise table.error(row, f"by its header, {header} is {kind}, not new counts. {declare}")
     if sum(_divided(own[own > 0].to_numpy()) for _, own in counts.items()) > counts.shape[1] / 2:
         raise table.error(row, f"most of {header} are not whole numbers, so it looks like a rate or a mean. {declare}")
-    daily = counts.asfreq("D")
+    daily = counts.asfreq("D").where(
+        lambda each: 2 * each % 1 == 0
+    )  # other fractions come from a model, and may be smooth
     if _too_smooth(daily) or (
         role == "admissions" and _steady_as_beds(daily, bool(re.search("admi|new|incr|incid", header.lower())))
     ):

@@ -17,7 +17,7 @@ from undercount.text import listing
 
 _FIGURE = re.compile(r"[<>≤≥=+\-− ]*\d[\d.,:/ \-'tw%+]*", re.IGNORECASE)
 _UNIT = re.compile(
-    r"^[#(\[]|\b(?:n|no|number|counts?|units?|persons?|people|cases|patients|years?|days?|dates?|yyyy|per)\b|%"
+    r"^[#(\[]|^[-–]$|\b(?:n|no|number|counts?|units?|persons?|people|cases|patients|years?|days?|dates?|yyyy|per)\b|%"
 )
 
 
@@ -75,6 +75,7 @@ def _from_file(path: Path, what: str, values: tuple[str, ...], hints: Hints) -> 
         if is_workbook
         else grids.of_text(path, content, score, hints.encoding)
     )
+    del content  # it may be large
     head = grid.cells[:1000]
     head = head[(head != "").any(axis=1)][: grids.HEAD]
     if head.empty:
@@ -85,7 +86,9 @@ def _from_file(path: Path, what: str, values: tuple[str, ...], hints: Hints) -> 
 
 
 def _table(name: str, header: list[Any], grid: grids.Grid, header_row: int) -> Table:
-    cells = pd.DataFrame({at: _stripped(column) for at, column in grid.cells.items()}, grid.cells.index, copy=False)
+    cells = grid.cells
+    if grid.padded:
+        cells = pd.DataFrame({at: _stripped(column) for at, column in cells.items()}, cells.index, copy=False)
     skipped = _rows_equal(cells, [""] * len(header)) | _rows_equal(cells, header)
     cells = cells[~skipped] if skipped.any() else cells
     headers, places = {}, []
@@ -154,6 +157,8 @@ def _remarks(cells: pd.DataFrame) -> pd.Series:
         return found
     short = cells if cells.shape[1] < 3 and len(cells) < 100_000 else cells[cells.iloc[:, -1].to_numpy() == ""]
     first = short.iloc[:, 0].astype(str)
+    if short.empty:
+        return found
     alone = (short.iloc[:, 1:] == "").all(axis=1).reindex(cells.index, fill_value=False)
     at_foot = alone[::-1].cummin()[first.index] & first.str.contains(r"[^\W\d]{3}.*\s") & (cells.shape[1] > 1)
     found[first.index] = first.str.match(r"(?i)# |```|(sources?|notes?) ?:") | at_foot

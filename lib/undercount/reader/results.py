@@ -52,17 +52,16 @@ def could_be(table: Table, column: str, coding: Coding) -> bool:
 
 def read(table: Table, column: str, coding: Coding) -> pd.Series:
     """1, 0, or NaN for a row with no result that counts."""
-    keys = table.each(column, _key) if not coding.cutoff else pd.Series()
     if coding.cutoff:
         found = _titres(table, column, coding.cutoff)
     elif coding.positive or coding.negative:
-        found = _coded(table, column, keys, coding)
+        found = _coded(table, column, table.each(column, _key), coding)
     else:
-        found = keys.map(_RESULTS).astype(float)
+        found = table.each(column, lambda cell: _RESULTS.get(_key(cell), np.nan if _key(cell) in _NONE else -1))
         remedy = (
             "Name the codes with --positive and --negative, or give --cutoff for titres; counts need a column tested."
         )
-        table.refuse(found.isna() & ~keys.isin(_NONE), column, f"is not a result. {remedy}")
+        table.refuse(found == -1, column, f"is not a result. {remedy}")
     if unclear := int((found == EQUIVOCAL).sum()):
         fate = (
             "were left out; --equivocal can count them"

@@ -1,7 +1,8 @@
 """A user's serosurvey: people or strata, with their results and their place in the sampling design."""
 
 import shlex
-from itertools import permutations
+from functools import reduce
+from itertools import chain, permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -52,8 +53,8 @@ def read_survey(table: Table, layout: Layout, coding: Coding, by: str, wanted: l
     }
 
     kept = [column for column in columns if column in wanted or column == by]
-    codes = [*(pd.factorize(table.cells[column].to_numpy())[0] for column in kept), *units.values()]
-    group = pd.DataFrame(dict(enumerate(codes))).groupby(list(range(len(codes))), sort=False).ngroup().to_numpy()
+    codes = chain(units.values(), (pd.factorize(table.cells[column].to_numpy())[0] for column in kept))
+    group = reduce(lambda one, other: pd.factorize(one * (other.max() + 1) + other)[0], codes)
     first = ~pd.Series(group).duplicated().to_numpy()
     added = {name: np.bincount(group, column) for name, column in (dict(counts.items()) | sums).items()}
     table.cells = table.cells[first]
@@ -94,8 +95,9 @@ def _person_counts(table: Table, columns: list[str], column: str, coding: Coding
             .astype(bool)
             .any(axis=1)
         )
-        headed = table.cells[columns[0]].isin(["Total", "TOTAL", "total", "Total:"])
-        table.drop(headed | table.cells.index.isin(labelled.index[labelled]), "totals")
+        headed = table.cells[columns[0]][-1000:].isin(["Total", "TOTAL", "total", "Total:"])
+        rows = labelled.index[labelled].union(headed.index[headed])
+        table.drop(pd.Series(table.cells.index.isin(rows), table.cells.index), "totals")
     found = results.read(table, column, coding)
     return pd.DataFrame({"tested": found.notna().astype(float), "positive": found.fillna(0)})
 
@@ -104,9 +106,11 @@ def _refuse_repeated_ids(table: Table, by: str, design: dict[str, str], tested: 
     """Ids may begin again in each round, cluster or household."""
     if not (column := table.find("id")):
         return
-    cells = table.cells[tested.to_numpy() & (table.cells[column].to_numpy() != "")]
-    if cells[column].is_unique:
+    ids = table.cells[column].to_numpy()
+    named = tested.to_numpy() & (ids != "")
+    if len(set(ids[named])) == named.sum():
         return
+    cells = table.cells[named]
     rounds = [each for each in table.cells if survey_layout.is_round(table, each)]
     within = [
         *rounds,

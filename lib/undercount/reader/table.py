@@ -128,6 +128,7 @@ class Table:
             first = (keys == keys.loc[row]).all(axis=1).idxmax()
             raise self.error(
                 row,
-                f"a duplicate of the {what} in row {first}. Remove one, or keep one kind of row with --where "
+                f"a duplicate of the {what} in row {first}. Remove a true copy. If the rows differ, add the "
+                "column that says how, or keep one kind with --where "
                 "HEADER=VALUE.",
             )

@@ -13,9 +13,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import openpyxl
 import pandas as pd
-from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
 from undercount.errors import InputError
 from undercount.reader import grids
@@ -45,6 +43,8 @@ def _rows(sheet: Any) -> Iterator[tuple[int, list[Any]]]:
 
 def of_workbook(path: Path, content: bytes, score: grids.Score) -> grids.Grid:
     """The visible sheet whose first rows have the best `score`."""
+    import openpyxl  # slow to load, and most files are not workbooks
+
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
         grids.check_size(path, sum(entry.file_size for entry in archive.infolist()))
@@ -76,6 +76,8 @@ def of_workbook(path: Path, content: bytes, score: grids.Score) -> grids.Grid:
 
 def _unmerge(cells: pd.DataFrame, xml: bytes) -> list[str]:
     """Repeat what is merged down several rows."""
+    from openpyxl.utils import range_boundaries
+
     numbers = []
     for merge in re.findall(rb'mergeCell ref="([A-Z0-9:]+)"', xml):
         left, top, _, bottom = range_boundaries(merge.decode())
@@ -104,6 +106,8 @@ def _hidden_rows(cells: pd.DataFrame, xml: bytes) -> list[str]:
 
 def _with_formulas(cells: pd.DataFrame, xml: bytes) -> pd.DataFrame:
     """Mark the formulas that were never computed. One whose result is an empty text has the type `str`."""
+    from openpyxl.utils import coordinate_to_tuple
+
     tags = [tag for tag in _FORMULA.findall(xml) if b't="str"' not in tag]
     places = [coordinate_to_tuple(name.decode()) for tag in tags for name in re.findall(rb'\br="([A-Z]+\d+)"', tag)]
     if places:

@@ -7,9 +7,10 @@ people who are alike, and where they have two columns, those are the negatives a
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse, stats
+from scipy import sparse
 
 from undercount.arrays import Array
+from undercount.serology.intervals import student
 
 RESULTS = np.array([0.0, 1.0])
 
@@ -83,4 +84,4 @@ def share(design: Design, calibration: Calibration, domain: Array) -> Share:
 
 def korn_graubard(effective: float, tested: float, freedom: int) -> float:
     """The effective sample size, reduced for the few degrees of freedom behind its variance."""
-    return effective * (stats.t.ppf(0.975, max(tested - 1, 1)) / stats.t.ppf(0.975, freedom)) ** 2
+    return effective * (student(max(tested - 1, 1)) / student(freedom)) ** 2

@@ -3,11 +3,10 @@
 from math import exp, isinf, nan, sqrt
 
 import numpy as np
-from scipy import stats
 
 from undercount.arrays import Array
 from undercount.serology.design import Calibration, Design, Share, korn_graubard, share
-from undercount.serology.intervals import Accuracy, adjusted, clopper_pearson, corrected_interval, rogan_gladen
+from undercount.serology.intervals import Accuracy, adjusted, clopper_pearson, corrected_interval, rogan_gladen, student
 
 
 def effective_size(design: Design, found: Share, domain: Array, designed: bool) -> tuple[float, float]:
@@ -69,6 +68,6 @@ def ratio(
     if top > 0 and bottom > 0 and freedom >= 1:
         of_test = 0 if isinf(specificity.samples) else adjusted(specificity)[1] * (1 / top - 1 / bottom) ** 2
         variance = variances[0] / top**2 + variances[1] / bottom**2 - 2 * variances[2] / (top * bottom) + of_test
-        reach = exp(min(stats.t.ppf(0.975, freedom) * sqrt(max(variance, 0)), 50))
+        reach = exp(min(student(freedom) * sqrt(max(variance, 0)), 50))
         found |= {"ratio_low": found["ratio"] / reach, "ratio_high": found["ratio"] * reach} if reach > 1 + 1e-9 else {}
     return found

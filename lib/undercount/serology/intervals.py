@@ -3,7 +3,7 @@
 from math import inf, isinf, sqrt
 from typing import NamedTuple
 
-from scipy import stats
+from scipy.special import betaincinv, stdtrit
 
 from undercount.arrays import Z95
 
@@ -17,9 +17,14 @@ class Accuracy(NamedTuple):
 
 def clopper_pearson(positive: float, tested: float) -> tuple[float, float]:
     """The exact interval. Counts may be fractional, as effective sample sizes are (Korn and Graubard)."""
-    low = stats.beta.ppf(0.025, positive, tested - positive + 1) if positive > 0 else 0.0
-    high = stats.beta.ppf(0.975, positive + 1, tested - positive) if positive < tested else 1.0
+    low = betaincinv(positive, tested - positive + 1, 0.025) if positive > 0 else 0.0
+    high = betaincinv(positive + 1, tested - positive, 0.975) if positive < tested else 1.0
     return float(low), float(high)
+
+
+def student(freedom: float) -> float:
+    """The number of standard errors on either side of a 95% interval."""
+    return float(stdtrit(freedom, 0.975))
 
 
 def rogan_gladen(apparent: float, sensitivity: float, specificity: float) -> float:
