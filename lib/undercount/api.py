@@ -39,7 +39,9 @@ def _synthetic(files: tuple[Path, ...]) -> bool:
 
 def _items(given: object) -> list[str]:
     """From text with commas, from any collection, or from one value."""
-    parts = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given or ""]
+    if isinstance(given, str):
+        given = given.split(",")
+    parts = given if isinstance(given, Iterable) else [given or ""]
     return [item for part in parts if (item := str(part).strip())]
 
 

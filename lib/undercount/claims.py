@@ -45,7 +45,9 @@ def judged(
     printed: pd.Series, ours: float, low: float, high: float, *, calibrated: bool, note: str, why: str
 ) -> dict[str, Any]:
     """A row of `claims.csv`. `why` is the cause of a difference, and is kept only if there is one."""
-    verdict = "calibrated" if calibrated else "reproduced" if agrees(printed, ours, low, high) else "differs"
+    verdict = "calibrated"
+    if not calibrated:
+        verdict = "reproduced" if agrees(printed, ours, low, high) else "differs"
     note = " ".join(filter(None, [why if verdict == "differs" else "", note]))
     return _row(printed) | {"ours": ours, "ours_low": low, "ours_high": high, "verdict": verdict, "note": note}
 

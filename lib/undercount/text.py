@@ -45,6 +45,11 @@ def interval(row: pd.Series | dict[str, float], column: str, scale: float = 1) -
     return scale * row[column], scale * row[f"{column}_low"], scale * row[f"{column}_high"]
 
 
+def several(count: float, one: str, many: str = "") -> str:
+    """For example `1 row` or `1,200 rows`. `many` is for a plural that does more than add an s."""
+    return f"1 {one}" if count == 1 else f"{count:,.0f} {many or f'{one}s'}"
+
+
 def listing(items: Iterable[object], most: int = 12) -> str:
     """For example `a, b and c`."""
     words = [str(item) for item in items] or ["none"]

@@ -14,6 +14,7 @@ from tqdm import tqdm
 from undercount.errors import InputError
 from undercount.inputs import fetching
 from undercount.inputs.bundled import DATA
+from undercount.text import several
 
 
 class Entry(NamedTuple):
@@ -62,7 +63,8 @@ def fetch(entries: list[Entry]) -> int:
     problems = [f"{entry.path} {faults[entry]}: move it away and run again" for entry in faults if entry not in wanted]
     by_hand = f"By hand: save each url of {DATA / 'registry.csv'} at its path under {folder()}."
     if wanted and os.environ.get("UNDERCOUNT_OFFLINE", "0") not in ("", "0"):
-        raise InputError(f"{len(wanted)} files are missing and UNDERCOUNT_OFFLINE forbids the network. {by_hand}")
+        absent = several(len(wanted), "file is", "files are")
+        raise InputError(f"{absent} missing and UNDERCOUNT_OFFLINE forbids the network. {by_hand}")
     with requests.Session() as session:
         for entry in tqdm(wanted, desc="Downloading", unit="file", disable=not wanted):
             try:

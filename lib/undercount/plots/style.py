@@ -135,7 +135,8 @@ def write(
     axes: Axes, x: Any, y: float, text: str, colour: str = DATA, dx: float = 4, dy: float = 0, **options: Any
 ) -> None:
     """A direct label, offset in points."""
-    options = {"ha": "left" if dx > 0 else "right" if dx < 0 else "center", "va": "center", "fontsize": 9} | options
+    side = {1: "left", 0: "center", -1: "right"}[int(np.sign(dx))]
+    options = {"ha": side, "va": "center", "fontsize": 9, **options}
     axes.annotate(text, (x, y), (dx, dy), textcoords="offset points", color=colour, **options)
 
 

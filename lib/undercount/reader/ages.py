@@ -29,7 +29,11 @@ def band(label: str) -> tuple[float, float]:
     start = low * low_unit + _JUST * bool(low and re.match(r"\(|>(?!=)", label))
     if len(found) == 1 and re.search(r"\+|>|over|plus|older|above|more|inf", label):
         return start, inf
-    return start, (high + (0 if label.endswith((")", "[")) else _JUST if label.startswith("(") else 1)) * unit
+    if label.endswith((")", "[")):  # [20,65) leaves its end out
+        return start, high * unit
+    if label.startswith("("):  # (20,40] holds the 40th birthday, and no more
+        return start, (high + _JUST) * unit
+    return start, (high + 1) * unit
 
 
 def lowest(label: str) -> float:

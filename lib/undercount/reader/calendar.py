@@ -54,7 +54,9 @@ def parse_date(cell: object, order: str, epoch: date = date(1899, 12, 30)) -> da
         if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):  # a spreadsheet's count of days
             return epoch + timedelta(int(text[:5]))
         year, month, day = _parts(text, order)
-        found = date(year + (2000 if year < 70 else 1900 if year < 100 else 0), month, day)
+        if year < 100:
+            year += 2000 if year < 70 else 1900
+        found = date(year, month, day)
     except (ValueError, OverflowError):
         return None
     return found if 1900 <= found.year < 2200 else None

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 
 import pandas as pd
 
@@ -27,7 +28,12 @@ def shown(cell: object) -> str:
 
 def key(cell: object) -> str:
     """What labels are matched by. `01` is `1`, because spreadsheets drop the zero."""
-    text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", shown(cell))).casefold().translate(_SIGNS)
+    return _key(shown(cell))
+
+
+@lru_cache(maxsize=20_000)
+def _key(text: str) -> str:
+    text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).casefold().translate(_SIGNS)
     text = re.sub(r"[\s_\-‐-―−]+", " ", text).strip()
     return re.sub(r"^0*(\d+)(?:[.,]0+)?$", r"\1", re.sub(r" ?([,+<>=]) ?", r"\1", text))
 

@@ -17,10 +17,8 @@ class Lack(NamedTuple):
 
 def column_option(table: Table, role: str, candidates: list[str]) -> str:
     """With a header only if one column alone could be meant."""
-    return (
-        "--column "
-        f"{shlex.quote(f'{role}={table.headers[candidates[0]]}' if len(candidates) == 1 else f'{role}=HEADER')}"
-    )
+    header = table.headers[candidates[0]] if len(candidates) == 1 else "HEADER"
+    return "--column " + shlex.quote(f"{role}={header}")
 
 
 def _headers(headers: list[str]) -> str:

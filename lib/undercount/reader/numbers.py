@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from functools import partial
 from math import isfinite, nan
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 from undercount.reader import labels
 from undercount.reader.table import Table
 from undercount.reader.workbooks import Merged
+from undercount.text import several
 
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand and more, or one and a bit
 
@@ -74,9 +74,12 @@ def read(
     values = _plain(table, columns, counts)
     if values is None:
         decimal = _decimal_mark(table, columns, counts)
-        parse = partial(_parse, decimal=decimal)
-        once = (lambda cell: 0.0 if isinstance(cell, Merged) else parse(cell)) if counts else parse
-        values = pd.DataFrame({column: table.each(column, once) for column in columns}, dtype=float)
+
+        def parse(cell: object) -> float:
+            counted_above = counts and isinstance(cell, Merged)
+            return 0.0 if counted_above else _parse(cell, decimal)
+
+        values = pd.DataFrame({column: table.each(column, parse) for column in columns}, dtype=float)
         for column in columns:
             unread = values[column].isna() & (table.each(column, _text) != "")
             table.refuse(
@@ -97,9 +100,12 @@ def _plain(table: Table, columns: list[str], counts: bool) -> pd.DataFrame | Non
     values = {}
     for column in columns:
         codes, cells = pd.factorize(table.cells[column].to_numpy())
-        if not set(map(type, cells)) <= {str} or re.search(
-            r"[^0-9]" if counts else r"[^0-9.]", "".join(cells).replace("NA", "")
-        ):
+        types = set(map(type, cells))
+        if types <= {int, float} and np.isfinite(cells.astype(float)).all():
+            values[column] = cells.astype(float)[codes]
+            continue
+        other_signs = r"[^0-9]" if counts else r"[^0-9.]"
+        if not types <= {str} or re.search(other_signs, "".join(cells).replace("NA", "")):
             return None
         try:
             values[column] = np.where((cells == "") | (cells == "NA"), "nan", cells).astype(float)[codes]
@@ -138,7 +144,7 @@ def published_counts(table: Table, column: str) -> pd.Series:
     outcome = (
         f"for the middle of their range, {hidden[marked].iloc[0]:g}" if hidden[marked].notna().iloc[0] else "as missing"
     )
-    table.note(f"took {marked.sum():,} suppressed cells such as {example!r} {outcome}.")
+    table.note(f"took {several(marked.sum(), 'suppressed cell')} such as {example!r} {outcome}.")
     return found.fillna(hidden)
 
 

@@ -13,7 +13,7 @@ from undercount.reader import grids, labels, numbers, workbooks
 from undercount.reader.columns import ONLY_IN_HEADERS, SYNONYMS, column_key
 from undercount.reader.hints import NONE, Hints
 from undercount.reader.table import Source, Table
-from undercount.text import listing
+from undercount.text import listing, several
 
 _FIGURE = re.compile(r"[<>≤≥=+\-− ]*\d[\d.,:/ \-'tw%+]*", re.IGNORECASE)
 _UNIT = re.compile(
@@ -178,7 +178,8 @@ def _keep_rows(table: Table, hints: Hints) -> None:
                 f"Choose from {listing(map(repr, table.spellings(column).values()), 12)}."
             )
         table.cells = table.cells[cells.isin(kept)]
-        table.note(f"kept the {len(table.cells):,} rows whose {table.headers[column]} is {' or '.join(kept.values())}.")
+        rows = several(len(table.cells), "row")
+        table.note(f"kept the {rows} whose {table.headers[column]} is {' or '.join(kept.values())}.")
         hints.used.update(given)
 
 

@@ -54,7 +54,9 @@ def _spans(days: Array, values: Array, weekly: bool, gaps: str | None) -> tuple[
     """The days that each count covers, and the days since the one before it."""
     gap = np.diff(days, prepend=days[0])
     a_week_on = gap[days == days[0] + 7]
-    gap[0] = 7 if weekly else a_week_on[0] if len(a_week_on) else 1
+    gap[0] = a_week_on[0] if len(a_week_on) else 1
+    if weekly:
+        gap[0] = 7
     usual = (
         np.full(len(gap), 7) if weekly else pd.Series(gap).rolling(5, center=True, min_periods=1).min().to_numpy(int)
     )

@@ -9,7 +9,7 @@ import pandas as pd
 
 from undercount.reader import labels, numbers
 from undercount.reader.table import Table
-from undercount.text import listing
+from undercount.text import listing, several
 
 EQUIVOCAL = 0.5  # beside 1 and 0; NaN is no result
 _WORDS = {
@@ -63,14 +63,13 @@ def read(table: Table, column: str, coding: Coding) -> pd.Series:
         )
         table.refuse(found == -1, column, f"is not a result. {remedy}")
     if unclear := int((found == EQUIVOCAL).sum()):
-        fate = (
-            "were left out; --equivocal can count them"
-            if coding.equivocal == "exclude"
-            else f"count as {coding.equivocal}"
-        )
-        table.note(f"{unclear:,} rows with an equivocal result {fate}.")
+        rows = f"{several(unclear, 'row')} with an equivocal result"
+        if coding.equivocal == "exclude":
+            table.note(f"left out {rows}; --equivocal can count such rows.")
+        else:
+            table.note(f"counted {rows} as {coding.equivocal}.")
     if absent := int(found.isna().sum()):
-        table.note(f"left out {absent:,} rows with no result, the first in row {found.isna().idxmax()}.")
+        table.note(f"left out {several(absent, 'row')} with no result, the first in row {found.isna().idxmax()}.")
     return found.replace(EQUIVOCAL, {"exclude": np.nan, "positive": 1.0, "negative": 0.0}[coding.equivocal])
 
 

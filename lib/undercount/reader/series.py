@@ -10,6 +10,7 @@ from undercount.reader.columns import WEEK_ENDS, WEEK_STARTS, column_key
 from undercount.reader.layout import Layout
 from undercount.reader.places import ALL
 from undercount.reader.table import Table
+from undercount.text import several
 
 SMALL = 10  # a stratum with about this many or fewer may well have had none
 MOST_UNKNOWN = 0.25  # share of a count whose date or region is unknown, beyond which the file is refused
@@ -105,8 +106,8 @@ def _rows(table: Table, layout: Layout, rules: Rules) -> tuple[pd.DataFrame, pd.
     )
     if unknown_parts := int((keys.filter(like="part_") == "").any(axis=1).sum()):
         table.note(
-            f"{unknown_parts:,} rows have an unknown {' or '.join(table.headers[p] for p in parts)}. They count "
-            "in the totals."
+            f"{several(unknown_parts, 'row has', 'rows have')} an unknown "
+            f"{' or '.join(table.headers[p] for p in parts)}. Such rows count in the totals."
         )
     return keys, counts[keys.index], by_week or _says_week(table, when)
 
@@ -168,13 +169,13 @@ def _complete(table: Table, wide: pd.DataFrame, listed: pd.DataFrame, weekly: bo
             if rules.absent
             else ", because the file lists no zero and their neighbours are small. If not, give --absent missing"
         )
-        table.note(f"took {absent:,} absent rows for zeros{why}.")
+        table.note(f"took {several(absent, 'absent row')} for zero{why}.")
     wide = wide.mask(zero, 0)
     reported = wide.notna().T.groupby(level="region").transform("any").T
     wide = wide.mask(wide.isna() & unknown & reported, 0)
     if partly := int((_by_region(wide).isna() & wide.notna().T.groupby(level="region").any().T).sum(axis=None)):
         table.note(
-            f"{partly:,} dates lack the count of a part, so they are missing. If absent rows are zeros, give "
+            f"took {several(partly, 'date')} as missing, for want of a part's count. If absent rows are zeros, give "
             "--absent zero."
         )
     return wide
@@ -199,8 +200,8 @@ def _as_new(table: Table, wide: pd.DataFrame, weekly: bool, rules: Rules) -> tup
 def _corrected(table: Table, wide: pd.DataFrame) -> pd.DataFrame:
     if negative := int((wide < 0).sum(axis=None)):
         table.note(
-            f"took {negative:,} negative corrections, of {wide[wide < 0].sum(axis=None):,.0f} in all, off the "
-            "days before them."
+            f"took {several(negative, 'negative correction')}, of {wide[wide < 0].sum(axis=None):,.0f} in all, off the "
+            "days before."
         )
         return corrections.absorbed(wide)
     return wide
@@ -220,13 +221,13 @@ def _with_spans(table: Table, regions: pd.DataFrame, weekly: bool, rules: Rules)
         sum(getattr(each, name) for each in found.values()) for name in periods.Covered._fields[1:]
     )
     if caught_up:
-        among = f", which held {zeros:,} zeros" if zeros else ""
+        among = f", which held {several(zeros, 'zero')}" if zeros else ""
         why = "" if rules.gaps or rules.kind == "cumulative" else ", going by their size. If not, give --gaps missing"
-        table.note(f"{caught_up:,} counts were taken to cover the gap before them{among}{why}.")
+        table.note(f"took {several(caught_up, 'count')} to cover the gap before{among}{why}.")
     if missing:
         table.note(
-            f"{missing:,} days inside the series are missing, not zero. If the next count holds them, give --gaps "
-            "catch-up."
+            f"{several(missing, 'day inside the series is', 'days inside the series are')} missing, not zero. "
+            "If the next count holds them, give --gaps catch-up."
         )
     rows = pd.concat({region: each.spans for region, each in found.items()}, names=["region", "end"]).reset_index(
         name="span"

@@ -84,7 +84,9 @@ def match(survey: Survey, population: Population, chosen: list[str] | None) -> S
             )
     if summed := [other.headers[c] for c in population.columns if c not in map(pairs.get, ours.values())]:
         other.note(f"did not weight by {listing(summed)}.")
-    group = "" if GROUP not in people else "own" if (people[GROUP] != "").all() else "margin"
+    group = ""
+    if GROUP in people:
+        group = "own" if (people[GROUP] != "").all() else "margin"
     return Strata(sample, people.assign(**{PEOPLE: population.people}), variables, joint, spellings, group)
 
 

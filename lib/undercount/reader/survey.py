@@ -14,7 +14,7 @@ from undercount.reader.columns import SYNONYMS
 from undercount.reader.results import Coding
 from undercount.reader.survey_layout import Layout
 from undercount.reader.table import Table
-from undercount.text import listing
+from undercount.text import listing, several
 
 
 class Survey(NamedTuple):
@@ -78,7 +78,7 @@ def _weights(table: Table, column: str, tested: pd.Series) -> pd.Series:
         "is not a weight, but the row has a result. Fill it in, or give 0 to leave the row out.",
     )
     if zeros := int(((weight == 0) & tested).sum()):
-        table.note(f"left out {zeros:,} rows whose weight is 0.")
+        table.note(f"left out {several(zeros, 'row')} whose weight is 0.")
     return weight.fillna(0)
 
 
@@ -151,7 +151,8 @@ def _strata_counts(table: Table, columns: list[str], values: dict[str, str], cod
     totals.drop_sums(table, columns, counts)
     counts = counts.loc[table.cells.index, ["tested", "positive"]]
     if (empty := counts.isna().any(axis=1)).any():
-        table.note(f"left out {empty.sum():,} strata with an empty count, the first in row {empty.idxmax()}.")
+        strata = several(empty.sum(), "stratum", "strata")
+        table.note(f"left out {strata} with an empty count, the first in row {empty.idxmax()}.")
     if columns and found is None and (repeated := table.cells[columns].duplicated()).any():
         table.note(f"added up rows with the same labels, first at row {repeated.idxmax()}.")
     return counts.mask(empty, 0)

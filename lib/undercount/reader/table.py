@@ -12,7 +12,7 @@ from undercount.errors import InputError
 from undercount.reader import labels
 from undercount.reader.columns import SYNONYMS
 from undercount.reader.workbooks import UNCOMPUTED
-from undercount.text import listing
+from undercount.text import listing, several
 
 MAX_REGIONS = 500
 UNNAMED = ("column_", "unnamed")  # how the keys of columns without a header begin
@@ -46,7 +46,7 @@ class Table:
         """Stop at the first bad row, quoting its cell before `text`."""
         if bad.any():
             row = bad.idxmax()
-            more = f" {bad.sum() - 1} more rows are like it." if bad.sum() > 1 else ""
+            more = f" {several(bad.sum() - 1, 'more row is', 'more rows are')} like it." if bad.sum() > 1 else ""
             raise self.error(
                 row, f"{self.headers[column]} {labels.shown(self.cells.at[row, column])[:60]!r} {text}{more}"
             )

@@ -17,7 +17,7 @@ import pandas as pd
 
 from undercount.errors import InputError
 from undercount.reader import grids
-from undercount.text import listing
+from undercount.text import listing, several
 
 SIGNATURE = b"PK\x03\x04"
 UNCOMPUTED = "=(a formula with no saved value)"
@@ -98,7 +98,7 @@ def _hidden_rows(cells: pd.DataFrame, xml: bytes) -> list[str]:
     tags = re.findall(rb'<row [^>]*hidden="(?:1|true)"[^>]*>', xml)
     hidden = cells.index.intersection([int(number) for tag in tags for number in re.findall(rb'\br="(\d+)"', tag)])
     return (
-        [f"read {len(hidden)} hidden rows too: {listing(hidden, 4)}. Delete them if they do not count."]
+        [f"read {several(len(hidden), 'hidden row')} too: {listing(hidden, 4)}. Delete any that should not count."]
         if len(hidden)
         else []
     )

@@ -40,9 +40,10 @@ class Disease:
 
     def weights(self, tested: Array) -> Array:
         """Infectiousness, (…, compartment, age), given the shares tested, (…, 2): asymptomatic, then symptomatic."""
-        r, one = self.infectiousness, np.ones_like(self.infectiousness)
-        free = np.array([0 * one, r, r, r, one, SEVERE_CONTACTS * one])
-        isolated = (1 - self.isolation) * np.array([0 * one, r, r, r, one, one])
+        shedding = np.ones((len(COMPARTMENTS), len(self.infectiousness)))
+        shedding[E], shedding[[IP, IA, IPS]] = 0, self.infectiousness
+        free, isolated = shedding.copy(), (1 - self.isolation) * shedding
+        free[ISS] *= SEVERE_CONTACTS
         change = np.zeros((2, *free.shape))
         change[0, IA], change[1, IPS:] = (isolated - free)[IA], (isolated - free)[IPS:]
         return free + (tested @ change.reshape(2, -1)).reshape(*tested.shape[:-1], *free.shape)

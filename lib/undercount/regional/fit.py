@@ -91,7 +91,7 @@ def refine(region: Region, start: Array, free: list[int], size: float = inf) -> 
     def residuals(point: tuple[float, ...]) -> tuple[Array, Array]:
         """Deviance residuals and their Jacobian, which costs little more in the same batch."""
         batch = np.tile(start, (len(free) + 1, 1))
-        batch[:, free] = point + np.vstack([0 * steps, np.diag(steps)])
+        batch[:, free] = point + np.vstack([np.zeros(len(free)), np.diag(steps)])
         mean = expected(region.disease, region.population, until_exit(region, batch))[0].admissions[-len(observed) :]
         signed = np.sign(observed - mean) * np.sqrt(likelihood.deviance(observed, mean, size))
         return signed[:, 0], (signed[:, 1:] - signed[:, :1]) / steps

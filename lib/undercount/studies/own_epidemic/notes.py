@@ -8,7 +8,7 @@ from undercount.backcalculation.model import Assumptions
 from undercount.backcalculation.severity import Constant
 from undercount.backcalculation.weekly import SHARES
 from undercount.studies.own_epidemic.fitting import HELD_OUT, UNMET
-from undercount.text import listing, span
+from undercount.text import listing, several, span
 
 _VERBS = {"admissions": "are admitted", "deaths": "die"}
 _WHO = {"admissions": "admitted", "deaths": "dying"}
@@ -29,7 +29,7 @@ def level(assumed: Assumptions, surveys: pd.DataFrame) -> str:
             "cannot move it. Give a range such as 0.05-0.11, or leave the option out."
         )
     return (
-        f"The level is measured by {len(used)} survey row{'s' if len(used) > 1 else ''} of "
+        f"The level is measured by {several(len(used), 'survey row')} of "
         f"{span(used.date, '%Y-%m-%d')}. Away from the surveys it is less sure."
     )
 

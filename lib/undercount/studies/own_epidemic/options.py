@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from numbers import Real
+
+import numpy as np
 
 from undercount.backcalculation.course import Course
 from undercount.backcalculation.severity import Constant
@@ -32,7 +33,7 @@ def constant(option: str, given: Ranged, low: float, high: float) -> Constant | 
     if given is None:
         return None
     try:
-        ends = _ends(given) if isinstance(given, str) else [float(given)] if isinstance(given, Real) else list(given)  # type: ignore[arg-type]
+        ends = _ends(given)
         if len(ends) == 1 and low <= ends[0] <= high:
             return Constant(ends[0])
         if len(ends) == 2 and low <= ends[0] <= ends[1] <= high and ends[0] > 0:
@@ -45,6 +46,8 @@ def constant(option: str, given: Ranged, low: float, high: float) -> Constant | 
     )
 
 
-def _ends(text: str) -> list[float]:
-    parts = re.split(r"(?<=[\d% ])(?:-|–|to)", text.replace(",", "."))
-    return [float(part.strip("% ")) / (100 if "%" in text else 1) for part in parts]
+def _ends(given: float | str | Sequence[float]) -> list[float]:
+    if not isinstance(given, str):
+        return np.atleast_1d(given).astype(float).tolist()
+    parts = re.split(r"(?<=[\d% ])(?:-|–|to)", given.replace(",", "."))
+    return [float(part.strip("% ")) / (100 if "%" in given else 1) for part in parts]

@@ -7,7 +7,7 @@ from undercount.serology.design import Design
 from undercount.serology.intervals import Accuracy
 from undercount.studies.own_survey.reading import Files
 from undercount.studies.own_survey.weighing import Weighting
-from undercount.text import listing
+from undercount.text import listing, several
 
 
 def design(files: Files, whole: Design, how: Weighting, kind: str) -> list[str]:
@@ -17,15 +17,16 @@ def design(files: Files, whole: Design, how: Weighting, kind: str) -> list[str]:
     if "weight" in columns:
         notes.append(f"Column {table.headers[columns['weight']]!r} gives the sampling weights.")
     if "cluster" in columns:
-        notes.append(f"Column {table.headers[columns['cluster']]!r} gives {drawn.sum():,.0f} clusters.")
+        notes.append(f"Column {table.headers[columns['cluster']]!r} gives {several(drawn.sum(), 'cluster')}.")
     else:
         notes.append("People were taken as independent, because no cluster was given.")
     if "design_stratum" in columns:
-        notes.append(f"Column {table.headers[columns['design_stratum']]!r} gives {(drawn > 0).sum():,} design strata.")
+        sampled = several((drawn > 0).sum(), "design stratum", "design strata")
+        notes.append(f"Column {table.headers[columns['design_stratum']]!r} gives {sampled}.")
         if lonely := int((drawn == 1).sum()):
             notes.append(
-                f"{lonely} design strata have a single cluster. Each is compared with the overall mean, which "
-                "errs on the wide side."
+                f"{several(lonely, 'design stratum has', 'design strata have')} a single cluster. "
+                "Each is compared with the overall mean, which errs on the wide side."
             )
     if kind:
         notes.append(_groups(files, kind))

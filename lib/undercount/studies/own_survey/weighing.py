@@ -11,6 +11,7 @@ from undercount.errors import FitError
 from undercount.reader.strata import GROUP, PEOPLE, Strata
 from undercount.serology import weighting
 from undercount.serology.design import Calibration
+from undercount.text import several
 
 
 class Weighting(NamedTuple):
@@ -19,7 +20,9 @@ class Weighting(NamedTuple):
     bounds: tuple[float, ...] | None
 
     def named(self, joint: bool) -> str:
-        return self.method or ("logit" if self.bounds else "poststratification" if joint else "raking")
+        if self.method or self.bounds:
+            return self.method or "logit"
+        return "poststratification" if joint else "raking"
 
 
 class Weights(NamedTuple):
@@ -47,7 +50,9 @@ def weigh(counts: pd.DataFrame, strata: Strata, cells: Array, how: Weighting) ->
         raise FitError("nobody has a known stratum")
     remarks = []
     if unknown := counts.tested[tested & ~known].sum():
-        remarks.append(f"{unknown:,.0f} people with an unknown stratum count in the crude estimate only.")
+        remarks.append(
+            f"only the crude estimate counts {several(unknown, 'person', 'people')} with an unknown stratum."
+        )
     own = sample[GROUP] if strata.group == "own" else pd.Series("", sample.index)
     factors, levels, covered = np.zeros(len(counts)), [], {}
     for label in own[known].unique():
@@ -63,7 +68,7 @@ def weigh(counts: pd.DataFrame, strata: Strata, cells: Array, how: Weighting) ->
         if empty:
             whose = f" of {strata.spellings.get(label, label)}" if own[known].nunique() > 1 else ""
             remarks.append(
-                f"{len(empty)} strata are empty, so the estimate speaks for "
+                f"{several(len(empty), 'stratum is', 'strata are')} empty, so the estimate speaks for "
                 f"{covered[label][0] / covered[label][1]:.1%} of the "
                 f"population{whose}: {strata.named(empty)}."
             )
