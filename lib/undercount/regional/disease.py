@@ -1,6 +1,7 @@
 """The one description of the compartments: S → E → Ip → one of Ia, Ips, Ims, Iss; Iss → H."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -48,6 +49,7 @@ class Disease:
         change[0, IA], change[1, IPS:] = (isolated - free)[IA], (isolated - free)[IPS:]
         return free + (tested @ change.reshape(2, -1)).reshape(*tested.shape[:-1], *free.shape)
 
+    @cached_property
     def progression(self) -> Array:
         """The daily transition matrix, from row to column, on states flattened as compartment × age."""
         ages, leave = len(self.mild), 1 / self.durations

@@ -39,15 +39,18 @@ class State(NamedTuple):
 def _force(disease: Disease, population: Array, schedule: Schedule) -> Array:
     """The matrix that turns the infected into −λ: day × batch × age × (compartment · age)."""
     contacts = schedule.transmission * (-disease.susceptibility[:, None] / population.sum())
-    force = contacts[:, :, :, None] * disease.weights(schedule.tested)[:, :, None]
-    return force.reshape(*force.shape[:3], -1)
+    days, batch, ages, _ = contacts.shape
+    for_each_compartment = np.tile(np.eye(ages), len(COMPARTMENTS))  # repeats the columns faster than np.tile does
+    force = (contacts.reshape(-1, ages) @ for_each_compartment).reshape(days, batch, ages, -1)
+    force *= disease.weights(schedule.tested).reshape(days, batch, 1, -1)
+    return force
 
 
 def expected(
     disease: Disease, population: Array, schedule: Schedule, state: State | None = None
 ) -> tuple[Flows, State]:
     """Replace every draw by its mean, for a batch of schedules. Also returns the last state, to carry on from."""
-    force, progression = _force(disease, population, schedule), disease.progression()
+    force, progression = _force(disease, population, schedule), disease.progression
     days, batch, ages, width = force.shape
     infected, infections = np.zeros((days + 1, batch, width)), np.zeros((days, batch, ages))
     susceptible = np.ones((batch, 1)) * (state.susceptible if state else population)

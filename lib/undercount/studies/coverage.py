@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,37 +17,42 @@ from undercount.studies.spring import WEEK_LABELS, Projection
 from undercount.studies.sweep import stream, sweep
 
 RIGHT = "The fitted model"
-Truth = Callable[[Region, Parameters, np.random.Generator], Schedule]  # what happens after the exit
 
 
-def _as_fitted(region: Region, fitted: Parameters, _: object = None) -> Schedule:
+def _as_fitted(region: Region, fitted: Parameters) -> Schedule:
     return after_exit(region, np.array([fitted.beta * fitted.alpha_exit]), fitted.tested[:, None])
 
 
-def _lockdown_matrix(region: Region, fitted: Parameters, _: object) -> Schedule:
+def _lockdown_matrix(region: Region, fitted: Parameters) -> Schedule:
     """The rival in which contacts never rise, fitted to the same admissions."""
     rival = replace(region, weekly=np.broadcast_to(region.lockdown, region.weekly.shape))
     return _as_fitted(rival, fit(rival, early=Early(np.array(fitted[:4]), np.nan, True)).parameters)
 
 
-def _uneven(region: Region, fitted: Parameters, rng: np.random.Generator) -> Schedule:
+def _uneven(region: Region, schedule: Schedule, rng: np.random.Generator) -> Schedule:
     """Each week's transmission is off by an independent factor of about 30%, as outbreaks come and go."""
-    schedule, factors = _as_fitted(region, fitted), np.repeat(rng.gamma(10, 1 / 10, len(region.weekly)), 7)
+    factors = np.repeat(rng.gamma(10, 1 / 10, len(region.weekly)), 7)
     return schedule._replace(transmission=schedule.transmission * factors[:, None, None, None])
 
 
-def _imported(region: Region, fitted: Parameters, rng: np.random.Generator) -> Schedule:
+def _imported(region: Region, schedule: Schedule, rng: np.random.Generator) -> Schedule:
     """One infected adult arrives each day for every million people."""
-    schedule = _as_fitted(region, fitted)
     arrivals = rng.poisson(region.population.sum() / 1e6, len(schedule.seeds))
     return schedule._replace(seeds=arrivals[:, None, None] * (region.seeds > 0))
 
 
-TRUTHS: dict[str, Truth] = {
-    RIGHT: _as_fitted,
-    "Contacts stay as in lockdown": _lockdown_matrix,
-    "Transmission jumps from week to week": _uneven,
-    "Cases are imported": _imported,
+class Truth(NamedTuple):
+    """What happens after the exit: a schedule for the region, and what chance does to it in each epidemic."""
+
+    schedule: Callable[[Region, Parameters], Schedule] = _as_fitted
+    chance: Callable[[Region, Schedule, np.random.Generator], Schedule] | None = None
+
+
+TRUTHS = {
+    RIGHT: Truth(),
+    "Contacts stay as in lockdown": Truth(schedule=_lockdown_matrix),
+    "Transmission jumps from week to week": Truth(chance=_uneven),
+    "Cases are imported": Truth(chance=_imported),
 }
 
 
@@ -87,7 +93,7 @@ def intervals(projections: list[Projection], seed: int) -> pd.DataFrame:
 
 
 def _trial(
-    region: Region, truth: Parameters, names: tuple[str, ...], number: int, runs: int, seed: int
+    region: Region, truth: Parameters, schedules: dict[str, Schedule], number: int, runs: int, seed: int
 ) -> pd.DataFrame:
     """Simulate one epidemic, observe it, analyse it from scratch, and check both intervals.
 
@@ -103,8 +109,9 @@ def _trial(
     first = uncertainty.overdispersed(before.admissions[-region.exit_day :], sizes[: region.exit_day], rng)[:, 0]
     early = fit_early(replace(region, admissions=first))
     (early_runs, at_exit), rows = until(rounded(early.values), runs), []
-    for name in names:
-        after, _ = advance(TRUTHS[name](region, truth, rng), state)
+    for name, schedule in schedules.items():
+        chance = TRUTHS[name].chance
+        after, _ = advance(chance(region, schedule, rng) if chance else schedule, state)
         cases = weekly_cases(region, after)[:, 0]
         later = uncertainty.overdispersed(after.admissions, sizes[region.exit_day :], rng)[:, 0]
         seen = replace(
@@ -129,8 +136,11 @@ def under_each_truth(
     names: tuple[str, ...] = tuple(TRUTHS),
 ) -> pd.DataFrame:
     """By truth, method and week: the percentage of synthetic epidemics covered, and the median relative width."""
-    fits = [(p.region, p.fit.parameters) for p in projections]
-    tasks = [(*fits[number % len(fits)], names, number, runs, seed) for number in range(epidemics)]
+    fits = [
+        (region, fitted.parameters, {name: TRUTHS[name].schedule(region, fitted.parameters) for name in names})
+        for region, fitted, _ in projections
+    ]
+    tasks = [(*fits[number % len(fits)], number, runs, seed) for number in range(epidemics)]
     trials = pd.concat(sweep(_trial, tasks, "Simulating", workers, scheduler), ignore_index=True)
     by = trials.groupby(["truth", "method", "week"], sort=False)
     return by.agg(covered=("covered", "mean"), width=("width", "median"))
