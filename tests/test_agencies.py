@@ -3,6 +3,7 @@
 import re
 import shlex
 import zipfile
+from contextlib import suppress
 
 import helpers
 import numpy as np
@@ -118,7 +119,7 @@ def test_absent_strata_are_zeros_among_small_counts():
     rows = split(split(CASES, "AGEGROUP", {"0-19": 0.3, "20-89": 0.697, "90+": 0.003}), "SEX", {"F": 0.5, "M": 0.5})
     sparse = rows[rows.cases > 0]
     assert counts_of(sparse, "cases").rows["count"].tolist() == CASES.cases.tolist()
-    assert_30_percent(run(cases=sparse), f"took {(rows.cases == 0).sum()} absent rows for zeros")
+    assert_30_percent(run(cases=sparse), f"took {(rows.cases == 0).sum()} absent rows for zero")
     assert len(counts_of(sparse, "cases", Rules(absent="missing", gaps="missing")).rows) < 60
 
 
@@ -275,9 +276,7 @@ def test_merged_numbers_count_once_and_hidden_rows_are_said(tmp_path):
         book.active.row_dimensions[5].hidden = True
 
     found = counts_of(workbook(tmp_path / "a.xlsx", ROWS, change), "cases")
-    assert found.rows["count"].tolist() == [10, 20] and any(
-        "1 hidden rows too: 5" in note for note in found.table.notes
-    )
+    assert found.rows["count"].tolist() == [10, 20] and any("1 hidden row too: 5" in note for note in found.table.notes)
 
 
 def test_a_hidden_sheet_is_never_read_and_a_missing_column_names_the_sheets(tmp_path):
@@ -406,6 +405,17 @@ def test_no_real_daily_series_is_stopped():
     for country, rows in pd.read_csv(sample(f"agencies/{CFR}.csv")).groupby("country"):
         for role in ("cases", "deaths"):
             assert counts_of(rows, role).rows["count"].sum() == pytest.approx(rows[role].sum(), rel=0.01), country
+
+
+def test_nearly_every_seven_day_sum_of_a_real_series_is_stopped():
+    """Mexico's summed cases happen to scatter as Poisson counts do, as the manual says."""
+    passed = []
+    for country, rows in pd.read_csv(sample(f"agencies/{CFR}.csv")).groupby("country"):
+        for role in ("cases", "deaths"):
+            with suppress(InputError):
+                counts_of(rows.assign(**{role: rows[role].rolling(7).sum()}), role)
+                passed.append((country, role))
+    assert passed == [("Mexico", "cases")]
 
 
 def test_the_manual_shows_commands_that_are_tested():

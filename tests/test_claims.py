@@ -35,8 +35,12 @@ def test_the_reference_judges_every_claim_and_explains_what_it_does_not_reproduc
         ), name
 
 
-@pytest.mark.parametrize(("ours", "agrees"), [((3.7, 2.9, 4.7), True), ((3.7, 3.6, 3.8), False), ((5.6, 5.2, 9), True)])
+@pytest.mark.parametrize(
+    ("ours", "agrees"),
+    [((3.7, 2.9, 4.7), True), ((3.7, 3.6, 3.8), False), ((5.1, 4.7, 9), True), ((5.2, 4.8, 9), False)],
+)
 def test_a_check_against_a_survey_uses_both_uncertainties(ours, agrees):
+    """The survey found 4.5 (3.9 to 5.0). From above, reaches of 0.5 and 0.4 combine to 0.64."""
     assert claims.agrees(printed_claims().loc["model_against_epicov_france"], *ours) is agrees
 
 

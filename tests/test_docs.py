@@ -23,7 +23,7 @@ BLOCKS = [
 @pytest.mark.parametrize(("language", "code"), BLOCKS)
 def test_what_the_docs_show_runs(tmp_path, language, code):
     """make would start this suite again and pip would need the network, so those two only say what they would do."""
-    for name in ("data", "notebooks"):
+    for name in ("data", "notebooks", "requirements.lock"):
         (tmp_path / name).symlink_to(ROOT / name)
     code = re.sub(r"^make\b", f'make --dry-run -C "{ROOT}"', code, flags=re.MULTILINE)
     code = re.sub(

@@ -16,7 +16,8 @@ from undercount.studies import estimators
 def test_a_whole_first_program_matches_the_plain_loop_and_shows_itself():
     model = undercount.occitania(r0=2.1)
     s = model.setting
-    assert model.predicted == pytest.approx(plain.sir(s.start, s.population, s.undetected, 0, s.testing, 2.1, 0.2)[-1])
+    *_, immune = plain.sir(s.start, s.population, s.undetected, 0, s.testing, 2.1, 0.2)[-1]
+    assert model.predicted == pytest.approx(100 * immune / s.population)
     assert f"{model.predicted:.1f}" in model._repr_html_() and set(model.curves.place) == {"France", "Occitania"}
     assert "image/png" in model.plot()._repr_mimebundle_()[0]
 

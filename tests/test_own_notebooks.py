@@ -36,7 +36,8 @@ def test_a_copy_is_checked_against_itself(tmp_path):
     widened = "".join(declared["source"]).replace("[0.05 to 1]", "[0.05 to 3]") + "\nextra: int = 1  # New [0 to 9]"
     cells = (
         "from undercount.notebooks.page import Page",
-        'Page("three_explanations", globals()).answer(f"{joint_carriers * extra}")',
+        'page = Page("three_explanations", globals())',
+        'page.answer(f"{joint_carriers * extra}"); page.close()',
     )
     path = mine(tmp_path / "02_three_explanations.ipynb", widened, *cells)
     result = undercount("run", path, "-p", "joint_carriers", 2, "-p", "extra", 4, "--out", tmp_path / "out")

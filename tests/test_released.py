@@ -37,7 +37,8 @@ USED = {  # by the released notebooks
     "site.reports": "PANELS epidemic_summary sensitivity_summary survey_summary",
     "studies.antibodies": "compare curves",
     "studies.robustness": "MAIN aic_excess assuming coverage effects intervals refit refit_all",
-    "studies.spring": "WEEKS daily_admissions deviance_lost diagnose load project_all regions results table1 table1_points",
+    "studies.spring": "WEEKS daily_admissions deviance_lost diagnose load project_all regions results "
+    "table1 table1_points",
     "studies.sweep": "stream",
     "surveillance.delays": "fit_gamma",
     "surveillance.imputation": "weekly_onsets",

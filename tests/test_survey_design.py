@@ -132,7 +132,7 @@ def test_one_cluster_gives_no_interval_and_a_lonely_stratum_a_stated_rule():
     lonely = serosurvey(rows.assign(result=rows.result * (rows.index < 22)), column="design_stratum=region")
     totals = np.array([1 - 2, 5 - 2, 2 - 4]) / 40
     assert lonely.prevalence.standard_error[0] ** 2 == pytest.approx((totals[0] - totals[1]) ** 2 + totals[2] ** 2)
-    assert said(lonely, "1 design strata have a single cluster")
+    assert said(lonely, "1 design stratum has a single cluster")
 
 
 def test_rounds_domains_and_standardised_groups_are_told_apart(tmp_path):

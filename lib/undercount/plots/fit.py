@@ -140,7 +140,7 @@ def ridge(profiles: dict[str, pd.DataFrame]) -> Figure:
             100 * (profile.last_week_cases / profile.last_week_cases[profile.rise.idxmin()] - 1), color=OURS, lw=1
         )
         if name in ("IDF", "NAQ", "BRE"):
-            write(left, profile.index[-1], profile.beta.iloc[-1], name, OURS)
+            write(left, profile.index[-1], profile.beta.iloc[-1], named(name), OURS)
     left.set(xlabel="Lag (days before 1 March)", ylabel="Best β", title="One line per region")
     right.set(
         xlabel="Lag (days before 1 March)",

@@ -110,7 +110,7 @@ def share(table: pd.DataFrame, synthetic: bool, column: str = "admitted_share") 
     who = "admitted" if column == "admitted_share" else "dying"
     figure, panels = _panels(
         table,
-        _title(f"The share of symptomatic cases {who} is {span(table[column], '.1%')}", synthetic),
+        _title(f"The share of symptomatic cases {who} is estimated at {span(table[column], '.1%')}", synthetic),
         f"The share {who} by week of infection, with its 95% interval.",
     )
     for axes, own in panels:

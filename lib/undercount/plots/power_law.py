@@ -100,7 +100,7 @@ def effects(table: pd.DataFrame) -> Figure:
 def seasons(spring: pd.DataFrame, autumn: pd.DataFrame, published: Law, where: str = "autumn") -> Figure:
     ratio = (autumn.percent / published(autumn.incidence)).median()
     figure, (axes,) = canvas(
-        f"In {where}, detection was {ratio:.2g} times what the French spring law predicts",
+        f"In {where}, detection was typically {ratio:.2g} times what the French spring law predicts",
         f"Detection rate against incidence in the French spring and in {where}, with the printed law extended.",
         height=4.8,
     )

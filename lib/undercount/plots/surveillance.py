@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from undercount.arrays import Array
+from undercount.places import named
 from undercount.plots.style import (
     DATA,
     GREY,
@@ -88,7 +89,7 @@ def detected(by_region: pd.DataFrame) -> Figure:
     change = by_region.iloc[-1] / by_region.iloc[0]
     for name in (by_region.sum().idxmax(), change.idxmax(), change.idxmin()):
         right.plot(by_region[name], color=OURS)
-        write(right, by_region.index[-1], by_region[name].iloc[-1], name, OURS)
+        write(right, by_region.index[-1], by_region[name].iloc[-1], named(name), OURS)
     right.set(title="Regions", xlabel="Week of onset")
     log_axis(right, "y", (1, 2, 5))
     return figure
@@ -144,7 +145,7 @@ def behaviour(presence: pd.DataFrame, contacts: pd.DataFrame) -> Figure:
     for axes, table in ((left, presence), (right, contacts)):
         axes.plot(table.index, table, color=SKY, lw=0.8)
         axes.plot(table.index, table.IDF, color=OURS, lw=2)
-        write(axes, table.index[-2], table.IDF.iloc[-2], "IDF", OURS, dy=-10)
+        write(axes, table.index[-2], table.IDF.iloc[-2], named("IDF"), OURS, dx=0, dy=-14)
     left.set(title="Presence at work (Google), by region", xlabel="Week", ylabel="% of the usual level", ylim=(0, 105))
     right.set(title="The authors' matrices, by region", ylabel="Contacts a day", ylim=(0, None))
     right.tick_params("x", rotation=60)

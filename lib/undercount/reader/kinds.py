@@ -92,16 +92,21 @@ def _spread(values: pd.DataFrame) -> float:
 
 
 def _too_smooth(daily: pd.DataFrame) -> bool:
-    """New counts jump about at least as Poisson counts do. In a seven-day sum, a jump is undone a week later."""
+    """Whether the series has any of four marks of a seven-day sum. Each limit lies beyond what daily counts show."""
     level, jumps = _jumps(daily)
     if jumps.empty:
         return False
     variance, days = _spread(jumps / np.sqrt(level)) ** 2, jumps.count().sum()
-    keeps_direction = np.sign(daily.diff() * daily.diff().shift()).where(level >= 10).mean(axis=None) > 0.1
-    if variance < min(0.5 if keeps_direction else 0.2, np.exp(-10 / np.sqrt(days))):
-        return True
+    steps = daily.diff().where(level >= 10)
+    persistence = np.sign(steps * steps.shift()).mean(axis=None)  # 1 if it never turns, and −1/3 for pure noise
     echoes = np.sign(jumps * jumps.shift(7))
-    return bool(echoes.mean(axis=None) < -max(0.12, 4.5 / np.sqrt(max(echoes.count().sum(), 1))))
+    errors = 4.5 if persistence > 0.2 else 6.5  # how far beyond chance an echo must be
+
+    quieter_than_poisson = variance < min(0.5 if persistence > 0.1 else 0.2, np.exp(-10 / np.sqrt(days)))
+    undone_a_week_later = echoes.mean(axis=None) < -max(0.12, errors / np.sqrt(max(echoes.count().sum(), 1)))
+    noisy_but_seldom_turns = variance > 2 and persistence > 0.4 and days >= 200
+    one_step_a_week = (steps == 0).where(steps.notna() & (daily > 0)).astype(float).mean(axis=None) > 0.8
+    return bool(quieter_than_poisson or undone_a_week_later or noisy_but_seldom_turns or one_step_a_week)
 
 
 def _steady_as_beds(daily: pd.DataFrame, header_says_new: bool) -> bool:
