@@ -76,6 +76,8 @@ def run(names: tuple[str, ...], given: tuple[tuple[str, str], ...], out: Path, s
             for p in notebook.options.values():
                 click.echo(f"    {p.name} = {p.default!r}  {p.help}{f' [{p.allowed}]' if p.allowed else ''}")
         return
+    # Beside JupyterLab, jsonschema takes over a second to load an optional grammar that no notebook's schema uses.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     from undercount import claims
     from undercount.notebooks import runner
 
