@@ -108,7 +108,8 @@ def _refuse_repeated_ids(table: Table, by: str, design: dict[str, str], tested: 
         return
     ids = table.cells[column].to_numpy()
     named = tested.to_numpy() & (ids != "")
-    if len(set(ids[named])) == named.sum():
+    hashes = np.sort(np.fromiter(map(hash, ids[named]), np.int64))  # for millions of ids, this is faster than a set
+    if (hashes[1:] != hashes[:-1]).all():
         return
     cells = table.cells[named]
     rounds = [each for each in table.cells if survey_layout.is_round(table, each)]

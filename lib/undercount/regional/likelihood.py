@@ -6,7 +6,7 @@ Unlike those of scipy.stats, these log-probabilities take fractional counts, suc
 from math import inf
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 from scipy.special import gammaln, xlogy
 
 from undercount.arrays import Array, Value
@@ -49,5 +49,7 @@ def binomial(detected: Array, cases: Array) -> Array:
 def fit_size(observed: Array, mean: Array) -> float:
     """The maximum-likelihood size of the negative binomial. Its upper bound is as good as Poisson."""
     mean = np.maximum(mean, TINY)
-    best = minimize_scalar(lambda log: -negative_binomial(observed, mean, np.exp(log)).sum(), bounds=(-3, 10))
+    best = scipy.optimize.minimize_scalar(
+        lambda log: -negative_binomial(observed, mean, np.exp(log)).sum(), bounds=(-3, 10)
+    )
     return float(np.exp(best.x))

@@ -1,7 +1,7 @@
 """Weights that make a sample look like its population. Arrays have one row per cell; a weight is per person."""
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy  # which loads scipy.optimize only when margins need it
 from scipy.special import expit
 
 from undercount.arrays import Array
@@ -40,7 +40,7 @@ def calibrate(
     def misses(multipliers: Array) -> Array:
         return (tested * weights(multipliers)) @ membership / totals - 1
 
-    best = least_squares(misses, np.zeros(len(totals)), xtol=1e-14, ftol=1e-14, gtol=1e-14, max_nfev=300)
+    best = scipy.optimize.least_squares(misses, np.zeros(len(totals)), xtol=1e-14, ftol=1e-14, gtol=1e-14, max_nfev=300)
     if np.abs(best.fun).max() > 1e-6:
         raise FitError(f"no {method} weights meet the margins")
     return weights(best.x)
