@@ -9,7 +9,7 @@ dependencies:
   - pip:
       - -c requirements.lock
       - click>=8.2
-      - ipykernel>=6.29
+      - ipykernel>=6.29.5
       - ipython>=8.20
       - ipywidgets>=8.1
       - jinja2>=3.1
@@ -19,7 +19,7 @@ dependencies:
       - markupsafe>=2.1
       - matplotlib>=3.9
       - nbclient>=0.10
-      - nbconvert>=7.16
+      - nbconvert>=7.16.5
       - nbformat>=5.10
       - numpy>=2.0
       - openpyxl>=3.1.5
