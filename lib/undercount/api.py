@@ -147,7 +147,7 @@ def serosurvey(
     survey_options.check(how, population is not None, *test)
     coding = survey_options.coding(positive, negative, cutoff, equivocal)
     hints = Hints.given(column, where, encoding, survey_reading.ROLES)
-    files = survey_reading.read(survey, population, hints, coding, by, how.strata)
+    files = survey_reading.read(survey, population, hints, coding, by, groups, how.strata)
     found = Analysis(files, test, how, groups)
     return Serosurvey(found.prevalence, [*found.notes, *files.warnings], _files(survey, population), found.overall)
 
@@ -263,7 +263,8 @@ def detection(
     hints = Hints.given(column, where, encoding, reading.ROLES)
     rules = Rules("new" if not_cumulative else None, absent, gaps, weeks, date_order)
     sources |= _given(population=population, serology=serology, prevalence=prevalence)
-    files = reading.read(sources, hints, rules, reading.declared_kinds(counts, list(sources)))
+    by_age = [role for role, share in assumed.shares.items() if not share]
+    files = reading.read(sources, hints, rules, reading.declared_kinds(counts, list(sources)), by_age)
     mix = mixing.given(contacts, country, files.tables["population"], encoding)
     if files.tables["cases"].adapted and (cases_are != "all" or not test_delay):
         files.tables["cases"].note(

@@ -14,6 +14,7 @@ _NAMED = {"children": "0 9", "adolescents": "10 19", "adults": "20 64", "seniors
 _DATE = re.compile(r"\b(jan|fe[bv]|mar|a[pv]r|ma[yi]|ju[nli]|aug|aou|sep|oct|nov|dec)")  # 10-19 becomes Oct-19 in Excel
 _AGE = re.compile(r"(\d+(?:\.\d+)?)(?=[^a-z]*(?:(?:to|a) [^a-z]*)?(mo)?)")
 MOST_BANDS = 21
+OLDEST = 85  # a last band that reaches this age is taken as open
 _JUST = 1e-6  # years
 
 
@@ -62,6 +63,14 @@ def starts(labels: set[str]) -> dict[str, int]:
     width = 10 if len(bands) > MOST_BANDS else 1
     found = {label: min(int(low + _JUST), 99) // width * width for label, (low, _) in bands.items()}
     return found if len(set(found.values())) > 1 else {}
+
+
+def covered(labels: set[str]) -> frozenset[int] | None:
+    """The ages under OLDEST that these bands hold, or None if they are no bands: bare numbers may be single years."""
+    bands = [band(label) for label in labels if not isnan(band(label)[0])]
+    if not bands or sum(bool(re.fullmatch(r"[\d.,]+", label)) for label in labels) > len(bands) / 2:
+        return None
+    return frozenset(age for age in range(OLDEST) if any(low <= age + 0.5 < high for low, high in bands))
 
 
 def overlapping(labels: set[str]) -> tuple[str, ...]:

@@ -19,7 +19,7 @@ OWN_DATES = {  # where a line list has several
 }
 _SYNONYMS = {
     "result": "result test_result resultat positive positif seropositive serology serostatus outcome status",
-    "tested": "tested n n_tested no_tested number_tested tests samples sample_size n_sample testes total tot "
+    "tested": "tested n_tested no_tested number_tested n tests samples sample_size n_sample testes total tot "
     "count freq frequency number denominator",
     "positive": "positive positives n_positive n_pos pos no_positive number_positive positif positifs seropositive "
     "n_seropositive",
@@ -28,7 +28,8 @@ _SYNONYMS = {
     "survey_weights design_weights sampling_wt sample_wt survey_wt pweight",
     "cluster": "cluster cluster_id cluster_number cluster_no cluster_code psu psu_id primary_sampling_unit",
     "design_stratum": "design_stratum design_strata sampling_stratum sampling_strata",
-    "id": "id participant_id person_id subject_id patient_id respondent_id individual_id sample_id pid seqn",
+    "id": "id participant_id person_id subject_id patient_id respondent_id individual_id sample_id pid seqn "
+    "record_id study_id participant subject respondent",
     "population": "population pop n_pop inhabitants habitants effectif count n size total freq",
     "admissions": "admissions admission new_admissions hospital_admissions hospitalisations hospitalizations admitted "
     "hosp_obs incid_hosp count n",

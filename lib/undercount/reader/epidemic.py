@@ -48,6 +48,7 @@ def match(counts: dict[str, Counts], population: Population, aliases: Aliases) -
                     other: counts[other]._replace(rows=counts[other].rows.assign(region=only), names=first.names)
                 }
         if only == ALL and people.region.nunique() > 1:
+            people = _without_whole(population.table, people)
             population.table.note(f"added up its regions, because the {role} name none.")
         if only == ALL or set(people.region) == {ALL}:
             people = people.assign(region=only)
@@ -63,6 +64,44 @@ def match(counts: dict[str, Counts], population: Population, aliases: Aliases) -
     return [
         Place(key, name, {role: split[role][key] for role in counts}, sizes[key]) for key, name in first.names.items()
     ]
+
+
+def _without_whole(table: Table, people: pd.DataFrame) -> pd.DataFrame:
+    """A country among many regions, although its figure may be of another year."""
+    sizes = people.groupby("region").people.sum()
+    if len(sizes) > 5 and abs(2 * sizes.max() / sizes.sum() - 1) < 0.02:
+        table.drop(people.region == sizes.idxmax(), "the total of the other regions")
+    return people.loc[table.cells.index]
+
+
+def refuse_other_ages(counts: dict[str, Counts], population: Table, by_age: list[str]) -> None:
+    """A rate compares like with like only if the cases cover the ages of the infections.
+
+    `by_age` are the series whose severity goes by age. These may lack bands of the young, who have few events.
+    """
+    column = population.find("age")
+    everyone = frozenset(range(ages.OLDEST))
+    living = (ages.covered(set(population.keys(column).unique())) if column else None) or everyone
+    of_cases = counts["cases"].years or living
+    for role, each in counts.items():
+        years = each.years or living
+        if role in by_age:
+            lacking = {age for age in everyone - years if age >= max(40, min(years)) or len(each.by_age.columns) < 2}
+            lacking &= living if not each.years else everyone
+        elif role == "cases":
+            lacking = (
+                set().union(*(living if r in by_age else other.years or living for r, other in counts.items())) - years
+            )
+        else:
+            lacking = set()
+            if len(of_cases - years) > 2:
+                each.table.note("its bands lack some ages of the cases, so the share given must allow for that.")
+        if len(lacking) > 2:
+            raise InputError(
+                f"{each.table.name}: its age bands lack ages between {min(lacking)} and {max(lacking)}, so the rate "
+                "would be wrong. Give every age, with rows of 0 where there were none. To study some ages alone, keep "
+                "the same ones in every file and give their --admitted-share or --fatality-share."
+            )
 
 
 def _by_region(counts: Counts) -> dict[str, pd.DataFrame]:
@@ -87,6 +126,11 @@ def placed(surveys: Surveys, known: list[Place], aliases: Aliases) -> Surveys:
         f"is not a region of the counts, which have {listing((place.name for place in known), 8)}. "
         "Use the same names, or leave the cell empty for a survey of all of them.",
     )
+    youngest = min(place.people.index.min() for place in known)
+    remedy = (
+        f"is younger than the population, which starts at {youngest:g}. Remove the row, or give the whole population."
+    )
+    table.refuse((surveys.rows.high <= youngest).sort_index(), table.find("age"), remedy)
     return surveys._replace(rows=surveys.rows.assign(region=keys.map(names)))
 
 
@@ -157,5 +201,5 @@ def _refuse_unmatched(counts: Counts, other: Table, theirs: dict[str, str]) -> N
         raise counts.table.error(
             rows.min() if len(rows) else counts.table.cells.index[0],
             f"region {name!r} is not in {other.name}, which has {listing(theirs.values(), 8)}. "
-            "Use the same names in every file, or keep some with --where.",
+            "Use the same names in every file, keep some with --where, or add them up with --column region=none.",
         )

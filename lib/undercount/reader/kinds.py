@@ -10,11 +10,12 @@ from undercount.reader import labels
 from undercount.reader.table import Table
 
 KINDS = ("new", "cumulative", "7-day-sum", "7-day-mean", "line-list")
+ECHO = -0.15  # agreement in sign of jumps a week apart: about −0.3 in a seven-day sum, and 0 or more in daily counts
 _IN_HEADERS = {
-    "a running total": r"cumul|(^| )cum( |$)|kumul|running",
-    "beds in use": r"\bbeds?\b|occup|current|in use|census",
-    "a seven-day sum or mean": r"rolling|moving|smoothed|\bavg\b|average|\bmean\b|\b7 ?(d|t|j|days?)\b|seven day",
     "a rate": r"\brate\b|\bper (100|1000|million|capita)|100k|percent|\btaux\b|inzidenz",
+    "a running total": r"cumul|(^| )cum( |$)|kumul|running",
+    "beds in use": r"\bbeds?\b|occup|current|in use|census|\bactive\b|^patients in\b",
+    "a seven-day sum or mean": r"rolling|moving|smoothed|\bavg\b|average|\bmean\b|\b7 ?(d|t|j|days?)\b|seven day",
 }
 
 
@@ -41,12 +42,12 @@ def refuse_undeclared(table: Table, role: str, column: str, counts: pd.DataFrame
             )
     if kind := suspicion(f"{header} {table.units.get(column, '')}"):
         raise table.error(row, f"by its header, {header} is {kind}, not new counts. {declare}")
-    if sum(_divided(own[own > 0].to_numpy()) for _, own in counts.items()) > counts.shape[1] / 2:
+    if _mostly_divided(counts):
         raise table.error(row, f"most of {header} are not whole numbers, so it looks like a rate or a mean. {declare}")
     daily = counts.asfreq("D").where(
         lambda each: 2 * each % 1 == 0
     )  # other fractions come from a model, and may be smooth
-    if _too_smooth(daily) or (
+    if _too_smooth(daily, role == "admissions") or (
         role == "admissions" and _steady_as_beds(daily, bool(re.search("admi|new|incr|incid", header.lower())))
     ):
         raise table.error(
@@ -54,6 +55,24 @@ def refuse_undeclared(table: Table, role: str, column: str, counts: pd.DataFrame
             f"{header} is too smooth to be new counts. It looks like beds in use, or a seven-day sum or mean. "
             f"{declare}",
         )
+    if len(quiet := _quiet_regions(daily)):
+        raise table.error(rows[quiet[0]], f"this region's {header} is too smooth to be new counts. {declare}")
+
+
+def refuse_rates(table: Table, role: str, column: str, counts: pd.DataFrame, kind: str) -> None:
+    """Saying that a series is a sum or a mean does not make counts of a rate."""
+    header = table.headers[column]
+    fractions = kind != "7-day-mean" and _mostly_divided(counts)
+    if fractions or suspicion(f"{header} {table.units.get(column, '')}") == "a rate":
+        raise table.error(
+            table.cells.index[0],
+            f"by its {'fractions' if fractions else 'header'}, {header} is a rate or a mean, not a {kind} count. "
+            f"Name a column of counts with --column {role}=HEADER, or check --counts.",
+        )
+
+
+def _mostly_divided(counts: pd.DataFrame) -> bool:
+    return sum(_divided(own[own > 0].to_numpy()) for _, own in counts.items()) > counts.shape[1] / 2
 
 
 def _divided(values: Array) -> bool:
@@ -91,8 +110,11 @@ def _spread(values: pd.DataFrame) -> float:
     return float(np.nanmedian(values.abs()) / 0.6745)
 
 
-def _too_smooth(daily: pd.DataFrame) -> bool:
-    """Whether the series has any of four marks of a seven-day sum. Each limit lies beyond what daily counts show."""
+def _too_smooth(daily: pd.DataFrame, may_be_beds: bool) -> bool:
+    """Whether the series has any of four marks of a seven-day sum.
+
+    Some countries published daily deaths that are quieter than Poisson counts, so that alone marks only beds.
+    """
     level, jumps = _jumps(daily)
     if jumps.empty:
         return False
@@ -103,10 +125,19 @@ def _too_smooth(daily: pd.DataFrame) -> bool:
     errors = 4.5 if persistence > 0.2 else 6.5  # how far beyond chance an echo must be
 
     quieter_than_poisson = variance < min(0.5 if persistence > 0.1 else 0.2, np.exp(-10 / np.sqrt(days)))
+    quieter_than_poisson &= may_be_beds or persistence > 0.4 or echoes.mean(axis=None) < ECHO
     undone_a_week_later = echoes.mean(axis=None) < -max(0.12, errors / np.sqrt(max(echoes.count().sum(), 1)))
-    noisy_but_seldom_turns = variance > 2 and persistence > 0.4 and days >= 200
+    noisy_but_seldom_turns = variance > 2 and persistence > 0.4 + 30 * daily.shape[1] / days
     one_step_a_week = (steps == 0).where(steps.notna() & (daily > 0)).astype(float).mean(axis=None) > 0.8
     return bool(quieter_than_poisson or undone_a_week_later or noisy_but_seldom_turns or one_step_a_week)
+
+
+def _quiet_regions(daily: pd.DataFrame) -> pd.Index:
+    """Those far smoother than Poisson counts. The limit is strict, since one of many may be quiet by chance."""
+    level, jumps = _jumps(daily)
+    variance = ((jumps / np.sqrt(level)).abs().median() / 0.6745) ** 2
+    like_a_sum = (jumps.abs().median() * np.sqrt(70) > 2) & (np.sign(jumps * jumps.shift(7)).mean() < ECHO)
+    return daily.columns[like_a_sum & (variance < np.minimum(0.2, np.exp(-16 / np.sqrt(jumps.count() + 1))))]
 
 
 def _steady_as_beds(daily: pd.DataFrame, header_says_new: bool) -> bool:
@@ -120,6 +151,9 @@ def _steady_as_beds(daily: pd.DataFrame, header_says_new: bool) -> bool:
 
 def differences(totals: pd.DataFrame) -> pd.DataFrame:
     """New counts from running totals, date × series. There is none on the first date, or at a restart."""
+    highest = totals.cummax()
+    fallen = totals < highest / 2
+    totals = totals.mask(fallen & (totals.mask(fallen).bfill() > 0.9 * highest))  # it came back, so it was not reported
     before = totals.ffill().shift()
     before = before.mask(
         before.isna() & (totals.index > totals.index[0])[:, None] & (totals <= 10), 0

@@ -40,6 +40,7 @@ def refuse(lacks: list[Lack], hints: Hints) -> None:
         sentences += [*unused, *(f"The headers of {name} are {_headers(headers)}." for name, headers in others.items())]
     if options := list(dict.fromkeys(lack.option for lack in lacks if lack.option)):
         fill_in = ", with the right header for HEADER" if any("=HEADER" in option for option in options) else ""
-        sentences.append(f"Say what is what{fill_in}: {' '.join(options)}")
+        besides = ", beside the options that you gave" if hints.columns else ""
+        sentences.append(f"Say what is what{besides}{fill_in}: {' '.join(options)}")
     if sentences:
         raise InputError(" ".join(sentences))

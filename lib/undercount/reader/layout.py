@@ -1,5 +1,6 @@
 """Which columns of a table of counts hold what, or what has to be said before it can be read."""
 
+import re
 import shlex
 from typing import NamedTuple
 
@@ -35,7 +36,7 @@ def _when(table: Table, role: str) -> str:
     if "week" in table.told and "date" not in table.told:
         return "week"
     own = [name for name in OWN_DATES[role] if name in table.cells]
-    if own and "date" not in table.cells:
+    if own and "date" not in table.told and (role != "cases" or "date" not in table.cells):
         table.chosen["date"] = own[0]
     return table.find("date") or table.find("week")
 
@@ -59,6 +60,8 @@ def splitting(table: Table, keys: list[str], free: list[str]) -> list[str]:
 
 
 def of_counts(table: Table, role: str, kind: str | None) -> Layout:
+    unfilled = [c for c in (*SYNONYMS["age"], *SYNONYMS["sex"]) if c in table.cells and (table.cells[c] == "").all()]
+    table.cells = table.cells.drop(columns=unfilled)
     value, when, region, age = _value(table, role), _when(table, role), table.find("region"), table.find("age")
     year = table.find("year") if when and when == table.find("week") else ""
     keys = [column for column in (when, year, region, age, table.find("sex")) if column]
@@ -89,7 +92,7 @@ def of_counts(table: Table, role: str, kind: str | None) -> Layout:
         )
         keys = [column for column in (when, region, age) if column]
 
-    lacks = []
+    lacks = _not_all_count(table, role, when) if line_list and not (kind or value) else []
     if not when:
         dated = [column for column in free if calendar.holds_dates(table, column)]
         lacks.append(Lack(table, "no column date or week", column_option(table, "date", dated)))
@@ -103,6 +106,34 @@ def of_counts(table: Table, role: str, kind: str | None) -> Layout:
     lacks += split_by(table, others, bool(region), bool(age))
     parts = [column for column in keys if column not in (when, year, region)]
     return Layout(role, value, when, region, age, parts, line_list, lacks)
+
+
+def _not_all_count(table: Table, role: str, when: str) -> list[Lack]:
+    """Signs that some rows of a line list are not one of the `role`."""
+    anyway = f"(if every row counts, give --counts {role}=line-list)"
+    for column in table.cells:
+        header, values = table.headers[column], set(table.keys(column).unique())
+        has_negatives = bool(re.search("result|test|status", column)) and bool(
+            values & {"negative", "neg", "not detected"}
+        )
+        has_fates = (
+            role != "cases"
+            and when not in OWN_DATES[role]
+            and re.search("outcome|status|died|dea[td]|hosp|admi", column)
+        )
+        if has_negatives or (has_fates and 1 < len(values) < 10):
+            return [Lack(table, f"its rows differ in {header} {anyway}", f"--where {shlex.quote(f'{header}=VALUE')}")]
+        if column in SYNONYMS["id"] and len(values) > 1:
+            named = table.cells[[column, *filter(None, [when])]][table.cells[column] != ""]
+            if (repeated := named.duplicated()).any():
+                return [
+                    Lack(
+                        table,
+                        f"row {repeated.idxmax()} repeats the {header} and date of another: remove the copies {anyway}",
+                        "",
+                    )
+                ]
+    return []
 
 
 def _no_value(table: Table, role: str, figures: list[str], could_be_people: bool) -> Lack:

@@ -50,6 +50,10 @@ def _decimal_mark(table: Table, columns: list[str], counts: bool) -> str:
         return max(fits, key=fits.__getitem__)
     mark = doubtful[0][-4]
     if not counts:
+        plain = [float(text) for text in texts if text.isdecimal()]
+        if len(columns) == 1 and plain and (max(plain) >= 20 or (mark == "," and table.delimiter == ",")):
+            remedy = "could have decimals or a thousands separator. Write the column as 1250 or as 1.25."
+            table.refuse(table.each(columns[0], _text) == doubtful[0], columns[0], remedy)
         return mark
     if mark == "." and table.delimiter == "," and len(doubtful) == len(texts):
         bad = table.each(columns[0], _text) == doubtful[0]
@@ -135,6 +139,9 @@ def published_counts(table: Table, column: str) -> pd.Series:
     hidden = table.each(column, _suppressed).astype(float)
     shown = table.with_cells(**{column: table.cells[column].mask(hidden.notna(), "")})
     found = read(shown, [column], signed=True)[column]
+    if (codes := found.isin([-999, -9999])).any():
+        table.note(f"took {found[codes].iloc[0]:g} for a missing count, in {several(codes.sum(), 'row')}.")
+        found = found.mask(codes)
     if hidden.isna().all():
         return found
     threshold = found[found > 0].min()

@@ -15,6 +15,7 @@ from undercount.reader.hints import NONE, Hints
 from undercount.reader.table import Source, Table
 from undercount.text import listing, several
 
+_LABELS = ("cluster", "design_stratum", "id", "region", "sex", "age", "date", "week", "year")  # roles that are no count
 _FIGURE = re.compile(r"[<>≤≥=+\-− ]*\d[\d.,:/ \-'tw%+]*", re.IGNORECASE)
 _UNIT = re.compile(
     r"^[#(\[]|^[-–]$|\b(?:n|no|number|counts?|units?|persons?|people|cases|patients|years?|days?|dates?|yyyy|per)\b|%"
@@ -183,6 +184,17 @@ def _keep_rows(table: Table, hints: Hints) -> None:
         hints.used.update(given)
 
 
+def _joined(table: Table, role: str, columns: list[str]) -> pd.Series:
+    """A+B adds counts, and crosses labels."""
+    if len(columns) == 1:
+        return table.cells[columns[0]]
+    if role not in _LABELS:
+        return numbers.read(table, columns, signed=True).sum(axis=1, skipna=False).astype(object).fillna("")
+    parts = pd.DataFrame({column: table.each(column, labels.shown) for column in columns})
+    crossed = parts.iloc[:, 0].str.cat(parts.iloc[:, 1:], sep=" / ")
+    return crossed.mask((parts == "").any(axis=1), "").astype(object)
+
+
 def _name_columns(table: Table, hints: Hints, roles: tuple[str, ...]) -> None:
     """Each column that the user named gets the name of its role. One that had that name is put aside."""
     named: dict[str, tuple[list[str], str]] = {}
@@ -197,14 +209,9 @@ def _name_columns(table: Table, hints: Hints, roles: tuple[str, ...]) -> None:
             hints.used.add((role, header))
         elif role in roles and header.lower() == NONE:
             table.declined.add(role)
-    cells = {
-        role: table.cells[columns[0]]
-        if len(columns) == 1
-        else numbers.read(table, columns, signed=True).sum(axis=1, skipna=False).astype(object).fillna("")
-        for role, (columns, _) in named.items()
-    }
+    cells = {role: _joined(table, role, columns) for role, (columns, _) in named.items()}
     headers = {role: "+".join(table.headers[column] for column in columns) for role, (columns, _) in named.items()}
-    taken = {column for columns, _ in named.values() for column in columns}
+    taken = {c for role, (columns, _) in named.items() for c in columns if role not in _LABELS or len(columns) == 1}
     aside = {role: f"other_{role}" for role in named if role in table.cells and role not in taken}
     table.units |= {role: table.units.get(columns[0], "") for role, (columns, _) in named.items()}
     table.cells = table.cells.drop(columns=list(taken)).rename(columns=aside).assign(**cells)

@@ -10,16 +10,20 @@ from undercount.arrays import Array
 GAPS = ("missing", "catch-up")
 LONGEST = 21  # days that one count is taken to hold, unless the user says that gaps are caught up
 IMPLAUSIBLE = 7  # a run of zeros where this many were expected has a chance of 1 in 1,000
+IMPOSSIBLE = 100
 
 
 class Covered(NamedTuple):
     spans: pd.Series  # by the last day of each count that is kept
     caught_up: int  # counts that hold the days of a gap before them
     missing: int  # days
-    zeros: int  # that stood for no report
+    zeros: int  # that stood for no report, which a later count made up for
+    lost: int  # and those that nothing made up for
 
 
-def covered(counts: pd.Series, weekly: bool, gaps: str | None, certain: bool = False) -> Covered:
+def covered(
+    counts: pd.Series, weekly: bool, gaps: str | None, certain: bool = False, true_zeros: bool = False
+) -> Covered:
     """`counts` are one region's, by their last day. A gap before one was either never counted, or is caught up in it.
 
     Differences of a running total are `certain` to hold the days on which no total was given.
@@ -31,13 +35,17 @@ def covered(counts: pd.Series, weekly: bool, gaps: str | None, certain: bool = F
         # A zero stays a zero unless the next count holds its day, or it ends a series that does not come daily.
         following = np.searchsorted(days[~silent], days)
         keep = ~(silent & np.append(spans == gap, spans[-10:].max() > 1)[following])
+    zeros = int((~keep).sum())
+    if not (gaps or certain or true_zeros):
+        keep[keep] = ~_lost(values[keep], weekly)
     spans, gap = _spans(days[keep], values[keep], weekly, gaps or ("catch-up" if certain else None))
     usual = 7 if weekly else 1
     return Covered(
         pd.Series(spans, counts.index[keep]),
         int((spans > usual).sum()),
         int((gap - spans)[1:].sum()),
-        int((~keep).sum()),
+        zeros,
+        int((~keep).sum()) - zeros,
     )
 
 
@@ -48,6 +56,14 @@ def _silent(days: Array, values: Array) -> Array:
     zero, run = values == 0, np.cumsum(values != 0)
     length, expected = (np.bincount(run, zero * weight)[run] for weight in (1, level))
     return zero & (expected >= IMPLAUSIBLE) & (length < LONGEST) & (run > 0)
+
+
+def _lost(values: Array, weekly: bool) -> Array:
+    """The zeros in runs of five days or more, straight after counts that would have given IMPOSSIBLE in that time."""
+    zero, run = values == 0, np.cumsum(values != 0)
+    length = np.bincount(run, zero)[run]
+    before = pd.Series(values).rolling(2 if weekly else 7, min_periods=1).min().mask(zero).ffill().to_numpy()
+    return zero & (weekly | (length >= 5)) & (before * np.minimum(length, 7) >= IMPOSSIBLE)
 
 
 def _spans(days: Array, values: Array, weekly: bool, gaps: str | None) -> tuple[Array, Array]:

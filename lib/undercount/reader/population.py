@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from undercount.reader import calendar, labels, numbers, places
+from undercount.reader import calendar, labels, layout, numbers, places
 from undercount.reader.columns import column_key
 from undercount.reader.lacking import Lack, column_option
 from undercount.reader.table import Table
@@ -41,11 +41,16 @@ def read_population(table: Table) -> Population:
 
 def once(table: Table) -> None:
     """A file of counts that serves as the population too repeats it on every date."""
-    dates = [name for name in ("date", "week") if replace(table, notes=[]).find(name)]
-    strata = [*places.candidates(table), *filter(None, map(table.find, ("age", "sex")))]
-    if not (dates or any(calendar.holds_dates(table, column) for column in table.cells)):
+    dates = [replace(table, notes=[]).find(role) for role in ("date", "week")]
+    dates = [column for column in table.cells if column in dates or calendar.holds_dates(table, column)]
+    if not dates or len(table.cells[dates].drop_duplicates()) == 1:
+        table.cells = table.cells.drop(columns=dates)
         return
     column = table.find("population")
+    strata = [*places.candidates(table), *filter(None, map(table.find, ("age", "sex")))]
+    others = layout.splitting(table, [*dates, *strata], [c for c in table.cells if c not in (*dates, *strata)])
+    if others and table.cells.groupby([*dates, *strata], sort=False)[column].nunique().max() > 1:
+        strata += others
     cells = table.cells[table.cells[column] != ""]
     cells = cells.iloc[numbers.counts(replace(table, cells=cells), column).argsort(kind="stable")]
     table.cells = (cells.drop_duplicates(strata, keep="last") if strata else cells[-1:]).sort_index()[[*strata, column]]

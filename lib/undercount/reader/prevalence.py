@@ -1,5 +1,6 @@
 """Surveys that anchor `detection`: the share of people positive, by date and perhaps by region and age."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from undercount.arrays import Z95
 from undercount.reader import ages, calendar, labels, numbers, totals
+from undercount.reader.columns import WEEK_ENDS, column_key
 from undercount.reader.lacking import Lack, column_option
 from undercount.reader.table import Table
 
@@ -46,21 +48,31 @@ def read_surveys(table: Table, date_order: str | None, weeks: str | None) -> Sur
     table.drop(table.keys(when).str.contains("total"), "totals")
     found = _intervals(table) if set(INTERVAL) <= set(table.cells) else _counts(table)
     table.drop(found.isna().any(axis=1) | (found.tested == 0), "rows with no result")
-    by_week = calendar.holds_weeks(table, when)
-    dates = (
-        calendar.weeks(table, when, weeks) + pd.Timedelta(days=3)
-        if by_week
-        else calendar.dates(table, when, date_order)
-    )
+    dates = _middle_days(table, when, date_order, weeks)
     rows = found.loc[table.cells.index].assign(date=dates, region=_regions(table), held_out=_held_out(table))
     rows = rows.join(_ages(table))
-    has_ages = (rows.age != "").groupby([rows.date, rows.region, rows.held_out]).transform("any")
-    has_regions = (rows.region != "").groupby([rows.date, rows.age, rows.held_out]).transform("any")
-    repeated = ((rows.age == "") & has_ages) | ((rows.region == "") & has_regions)
-    table.drop(repeated & ~rows.held_out, "totals of other rows")
+    for column, same in (("age", "region"), ("region", "age")):  # the same people as a whole and in parts
+        in_parts = (
+            rows.tested.where(rows[column] != "").groupby([rows.date, rows[same], rows.held_out]).transform("sum")
+        )
+        whole = (rows[column] == "") & (in_parts > rows.tested / 2) & ~rows.held_out
+        table.drop(whole[table.cells.index], "totals of other rows")
     rows = rows.loc[table.cells.index]
     table.refuse_repeats(rows.join(table.cells.astype(str).add_prefix("typed_")), "survey")
     return Surveys(table, rows.sort_values(["date", "region", "low", "high", "tested", "prevalence"]))
+
+
+def _middle_days(table: Table, when: str, order: str | None, weeks: str | None) -> pd.Series:
+    if calendar.holds_weeks(table, when):
+        return calendar.weeks(table, when, weeks) + pd.Timedelta(days=3)
+    days, header = calendar.dates(table, when, order), column_key(table.headers[when])
+    ends = [column for column in (*WEEK_ENDS.split(), "date_end", "end") if column in table.cells and column != when]
+    if ends and re.search("start|begin|commenc", header):
+        table.note(f"dated each survey midway between {table.headers[when]} and {table.headers[ends[0]]}.")
+        return (days + (calendar.dates(table, ends[0], order) - days) / 2).dt.floor("D")
+    if header.startswith("week_"):
+        return days + pd.Timedelta(days=-3 if header in WEEK_ENDS.split() else 3)
+    return days
 
 
 def _counts(table: Table) -> pd.DataFrame:

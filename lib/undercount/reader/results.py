@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +42,8 @@ def is_word(cell: object) -> bool:
 
 def could_be(table: Table, column: str, coding: Coding) -> bool:
     if coding.cutoff:
-        return numbers.is_numeric(table, column)
+        head = replace(table, cells=table.cells[[column]][:2000])
+        return numbers.is_numeric(head.with_cells(**{column: head.each(column, _bare)}), column)
     keys = set(map(_key, table.cells[column][:5000].unique())) - _NONE
     return (
         bool(keys & set(map(_key, coding.positive)) and len(keys) < 8)
@@ -99,17 +101,17 @@ def _coded(table: Table, column: str, keys: pd.Series, coding: Coding) -> pd.Ser
     return keys.map(codes).astype(float).fillna(EQUIVOCAL).mask(keys.isin(_NONE - set(codes)))
 
 
+def _bare(cell: object) -> object:
+    """A titre without its sign, or its `1:`."""
+    if isinstance(cell, str) and not cell[:2].isdigit() and cell[1:2] != ".":
+        return re.sub(r"^[<>≤≥= ]*(1 ?[:/] ?)?", "", cell)
+    return cell
+
+
 def _titres(table: Table, column: str, cutoff: Sequence[float]) -> pd.Series:
     """A dilution such as 1:40 is 40. A bound such as <10 or >640 counts if it lies on one side of the cut-off."""
     signs = table.each(column, lambda cell: str(cell).lstrip()[:1])
-    bare = table.each(
-        column,
-        lambda cell: (
-            re.sub(r"^[<>≤≥= ]*(1 ?[:/] ?)?", "", cell)
-            if isinstance(cell, str) and not cell[:2].isdigit() and cell[1:2] != "."
-            else cell
-        ),
-    )
+    bare = table.each(column, _bare)
     values = numbers.read(table.with_cells(**{column: bare}), [column], counts=False, signed=True)[column]
     below, above = signs.isin(["<", "≤"]), signs.isin([">", "≥"])
     table.refuse(

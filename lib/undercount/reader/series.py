@@ -1,5 +1,6 @@
 """A user's admissions, deaths or cases: counts by region and age, each with the days that it covers."""
 
+import shlex
 from typing import NamedTuple
 
 import pandas as pd
@@ -33,6 +34,7 @@ class Counts(NamedTuple):
     names: dict[str, str]  # each region's spelling
     by_age: pd.DataFrame  # the same rows, with a column for each band's lowest age; no column without usable ages
     whole: str  # the spelling of a region that was left out as the total of the others
+    years: frozenset[int] | None = None  # the ages that its bands cover, if it has any
 
 
 def read_counts(table: Table, layout: Layout, rules: Rules) -> Counts:
@@ -54,6 +56,8 @@ def read_counts(table: Table, layout: Layout, rules: Rules) -> Counts:
         kinds.refuse_undeclared(
             table, layout.role, layout.value, _by_region(wide), first_rows.bfill().iloc[0].astype(int)
         )
+    elif rules.kind in ("cumulative", "7-day-sum", "7-day-mean") and not table.adapted:
+        kinds.refuse_rates(table, layout.role, layout.value, _by_region(wide), rules.kind)
     if weekly:
         wide = wide.set_axis(_week_ends(table, layout.when, wide.index, rules))
     wide, weekly, rules = _as_new(table, wide, weekly, rules)
@@ -70,12 +74,14 @@ def read_counts(table: Table, layout: Layout, rules: Rules) -> Counts:
     if added := [table.headers[part] for part in layout.parts if part != layout.age]:
         table.note(f"added up over {' and '.join(added)}.")
     kept = {label: name for label, name in names.items() if label != whole}
-    return Counts(table, rows.drop(columns="end"), kept, by_age.set_axis(rows.index), names.get(whole, ""))
+    years = ages.covered(set(table.keys(layout.age).unique())) if layout.age else None
+    return Counts(table, rows.drop(columns="end"), kept, by_age.set_axis(rows.index), names.get(whole, ""), years)
 
 
 def _rows(table: Table, layout: Layout, rules: Rules) -> tuple[pd.DataFrame, pd.Series, bool]:
     """The day, region and parts of each row that counts, its count, and whether the file says that these are weeks."""
     when, region, parts = layout.when, layout.region, layout.parts
+    _refuse_stacked(table, parts)
     totals.drop_labelled(table, [when, region, *parts, table.cells.columns[0]])
     table.drop(table.each(when, lambda cell: "total" in labels.key(cell)).astype(bool), "totals")
     counts = pd.Series(1.0, table.cells.index)
@@ -104,12 +110,35 @@ def _rows(table: Table, layout: Layout, rules: Rules) -> tuple[pd.DataFrame, pd.
     keys = keys.assign(
         **{f"part_{part}": table.keys(part).mask(lambda key: key.isin(labels.MISSING), "") for part in parts}
     )
+    keys = _without_totals(table, layout, keys, counts)
     if unknown_parts := int((keys.filter(like="part_") == "").any(axis=1).sum()):
         table.note(
             f"{several(unknown_parts, 'row has', 'rows have')} an unknown "
             f"{' or '.join(table.headers[p] for p in parts)}. Such rows count in the totals."
         )
     return keys, counts[keys.index], by_week or _says_week(table, when)
+
+
+def _without_totals(table: Table, layout: Layout, keys: pd.DataFrame, counts: pd.Series) -> pd.DataFrame:
+    """Places that are added up may have their own total among them."""
+    for part in set(layout.parts) & set(places.candidates(table)):
+        label = keys[f"part_{part}"]
+        if whole := places.whole(counts[keys.index].groupby([keys.day, label]).sum().unstack()):
+            table.drop(label == whole, f"the total of the other labels of {table.headers[part]}")
+            keys = keys[label != whole]
+    return keys
+
+
+def _refuse_stacked(table: Table, parts: list[str]) -> None:
+    if len(parts) > 1:
+        unsplit = pd.DataFrame({part: totals.labelled(table, part) | (table.keys(part) == "") for part in parts})
+        if unsplit.any(axis=1).all() and (~unsplit).any().sum() > 1:
+            row, kept = (~unsplit).any(axis=1).idxmax(), unsplit.columns[-1]
+            value = labels.shown(table.cells[kept][unsplit[kept]].iloc[0])
+            option = shlex.quote(f"{table.headers[kept]}={value}")
+            raise table.error(
+                row, f"the counts are split in several ways, one after another. Keep one: --where {option}"
+            )
 
 
 def _says_week(table: Table, when: str) -> bool:
@@ -209,7 +238,7 @@ def _corrected(table: Table, wide: pd.DataFrame) -> pd.DataFrame:
 
 def _with_spans(table: Table, regions: pd.DataFrame, weekly: bool, rules: Rules) -> pd.DataFrame:
     found = {
-        region: periods.covered(counts.dropna(), weekly, rules.gaps, certain=rules.kind == "cumulative")
+        region: periods.covered(counts.dropna(), weekly, rules.gaps, rules.kind == "cumulative", rules.absent == "zero")
         for region, counts in regions.items()
         if counts.notna().any()
     }
@@ -217,17 +246,21 @@ def _with_spans(table: Table, regions: pd.DataFrame, weekly: bool, rules: Rules)
         raise table.error(
             table.cells.index[0], "no date has a complete count. Fill in the counts, or give --absent zero."
         )
-    caught_up, missing, zeros = (
+    caught_up, missing, zeros, lost = (
         sum(getattr(each, name) for each in found.values()) for name in periods.Covered._fields[1:]
     )
     if caught_up:
         among = f", which held {several(zeros, 'zero')}" if zeros else ""
         why = "" if rules.gaps or rules.kind == "cumulative" else ", going by their size. If not, give --gaps missing"
         table.note(f"took {several(caught_up, 'count')} to cover the gap before{among}{why}.")
+    if lost:
+        table.note(
+            f"took {several(lost, 'zero')} among large counts for missing. If they are true, give --absent zero."
+        )
     if missing:
         table.note(
             f"{several(missing, 'day inside the series is', 'days inside the series are')} missing, not zero. "
-            "If the next count holds them, give --gaps catch-up."
+            "If the next count holds the gap, give --gaps catch-up."
         )
     rows = pd.concat({region: each.spans for region, each in found.items()}, names=["region", "end"]).reset_index(
         name="span"

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from undercount.reader import labels
+from undercount.reader import ages, labels
+from undercount.reader.columns import SYNONYMS
 from undercount.reader.table import Table
 
 _CERTAIN = re.compile(
@@ -33,12 +34,24 @@ def drop_labelled(table: Table, columns: Iterable[str]) -> None:
     table.drop(found.any(axis=1), "totals")
 
 
+def _is_odd(column: str, key: str, keys: Iterable[str]) -> bool:
+    """Whether this label is no sex among sexes, or no age among ages: it may mean `all` in any language."""
+    if column in SYNONYMS["sex"]:
+        return key not in {"m", "f", *labels.MISSING} and {"m", "f"} <= set(keys)
+    return (
+        column in SYNONYMS["age"]
+        and key not in labels.MISSING
+        and np.isnan(ages.lowest(key))
+        and any(ages.lowest(other) > 0 for other in keys)
+    )
+
+
 def drop_sums(table: Table, columns: Iterable[str], values: pd.DataFrame, tolerance: float = 1e-4) -> None:
     """Leave out labels that might name a total, if alone or together they equal the sum of the others."""
     for column in filter(None, columns):
         keys = table.keys(column)
         sums = values.loc[keys.index].groupby(keys).sum()
-        suspects = [key for key in sums.index if _POSSIBLE.fullmatch(key)]
+        suspects = [key for key in sums.index if _POSSIBLE.fullmatch(key) or _is_odd(column, key, sums.index)]
         for chosen in (*([key] for key in suspects), suspects):
             own, rest = sums.loc[chosen].sum(), sums.drop(chosen)
             if len(rest) > 1 and own.any() and np.allclose(own, rest.sum(), rtol=tolerance):

@@ -82,6 +82,23 @@ def share(design: Design, calibration: Calibration, domain: Array) -> Share:
     )
 
 
+def absorbed(design: Design, calibration: Calibration) -> float:
+    """The share of the clusters' degrees of freedom that calibration uses up.
+
+    A cluster that is alone in its post-stratum has no residual, so how much clusters differ is lost from the variance.
+    """
+    weights = design.weights.sum(1) * (calibration.factors > 0)
+    if design.cluster is None or (levels := calibration.levels) is None:
+        return 0.0
+    unit, stratum = design.units()
+    sizes = np.bincount(unit, weights)
+    shared = levels.T @ sparse.csr_array((weights, (np.arange(len(unit)), unit)))  # level × cluster
+    between = (shared @ sparse.diags_array(1 / np.where(sizes > 0, sizes, 1)) @ shared.T).toarray()
+    within = (levels.T @ sparse.diags_array(weights) @ levels).toarray()
+    used, strata = np.trace(np.linalg.lstsq(within, between, 1e-12)[0]), len(np.unique(stratum[sizes > 0]))
+    return float((used - strata) / max((sizes > 0).sum() - strata, 1))
+
+
 def korn_graubard(effective: float, tested: float, freedom: int) -> float:
     """The effective sample size, reduced for the few degrees of freedom behind its variance."""
     return effective * (student(max(tested - 1, 1)) / student(freedom)) ** 2

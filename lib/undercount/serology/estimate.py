@@ -8,13 +8,15 @@ from undercount.arrays import Array
 from undercount.serology.design import Calibration, Design, Share, korn_graubard, share
 from undercount.serology.intervals import Accuracy, adjusted, clopper_pearson, corrected_interval, rogan_gladen, student
 
+LEAST_VARIANCE = 0.05  # of that of independent people with these weights
+
 
 def effective_size(design: Design, found: Share, domain: Array, designed: bool) -> tuple[float, float]:
     """The size of a simple random sample that would be as precise, and the one for the interval: NaN if there is none.
 
     With no design column, weights are taken as fixed, and the size is at most Kish's: with few positives, the observed
     variance alone is too hopeful whenever the heavily weighted cells happen to hold none. Kish's size also
-    serves where the observed variance is 0, as when nobody is positive.
+    serves where the observed variance is next to none, as when each cluster happens to hold one positive.
     """
     binomial = found.value * (1 - found.value)
     if not designed:
@@ -24,7 +26,7 @@ def effective_size(design: Design, found: Share, domain: Array, designed: bool) 
     variance, freedom = design.variance(found.influence), design.freedom(domain)
     if freedom < 1:
         return nan, nan
-    size = binomial / variance if variance > 1e-9 * binomial / found.kish and binomial > 1e-12 else found.kish
+    size = binomial / variance if variance > LEAST_VARIANCE * binomial / found.kish and binomial > 1e-12 else found.kish
     return size, korn_graubard(size, design.people[domain].sum(), freedom)
 
 
@@ -65,7 +67,7 @@ def ratio(
     """
     top, bottom = (each.value + specificity.value - 1 for each in (group, first))
     found = {"ratio": max(top, 0) / bottom if bottom > 0 else nan, "ratio_low": nan, "ratio_high": nan}
-    if top > 0 and bottom > 0 and freedom >= 1:
+    if top > 0 and bottom > 0 and freedom >= 1 and max(group.value, first.value) < 1:
         of_test = 0 if isinf(specificity.samples) else adjusted(specificity)[1] * (1 / top - 1 / bottom) ** 2
         variance = variances[0] / top**2 + variances[1] / bottom**2 - 2 * variances[2] / (top * bottom) + of_test
         reach = exp(min(student(freedom) * sqrt(max(variance, 0)), 50))

@@ -83,6 +83,11 @@ def warnings(assumed: Assumptions, tables: dict[str, pd.DataFrame]) -> list[str]
             notes.append(
                 f"The fit misses the total of the {role} by over 20% in {listing(off)}. Check the shares given."
             )
+        if len(over := rates.region[rates[SHARES[role]] > 1].unique()):
+            notes.append(
+                f"The fit needs over 100% of cases {_WHO[role]} in {listing(over)}, which cannot be. "
+                "Check the surveys, and that the population is in people rather than thousands."
+            )
     if len(everyone := rates.region[rates.infected >= 1].unique()):
         notes.append(
             f"More infections than people are projected in {listing(everyone)}. Check the population and the severity."

@@ -48,8 +48,13 @@ def counts_of(source: Source, role: str, rules: Rules | None = None, hints: Hint
     return read_counts(table, found, rules)
 
 
-def read(sources: Mapping[str, Source], hints: Hints, rules: Rules, declared: dict[str, str]) -> Files:
-    """`sources` are by role, with the series first. `declared` are the kinds of counts that the user gave."""
+def read(
+    sources: Mapping[str, Source], hints: Hints, rules: Rules, declared: dict[str, str], by_age: list[str]
+) -> Files:
+    """`sources` are by role, with the series first. `declared` are the kinds of counts that the user gave.
+
+    `by_age` are the series with no share given, whose severity goes by age.
+    """
     tables = {role: _open(source, role, hints) for role, source in sources.items()}
     people, series = tables["population"], [role for role in SERIES if role in tables]
     kind = {role: spf.adapt(tables[role], role) or declared.get(role, rules.kind) for role in series}
@@ -71,11 +76,19 @@ def read(sources: Mapping[str, Source], hints: Hints, rules: Rules, declared: di
     counts = {role: read_counts(tables[role], layouts[role], rules._replace(kind=kind[role])) for role in series}
     aliases = spf.ALIASES if any(tables[role].adapted for role in series) else {}
     matched = epidemic.match(counts, population.read_population(people), aliases)
+    epidemic.refuse_other_ages(counts, people, by_age)
     surveys = {
         role: epidemic.placed(prevalence.read_surveys(tables[role], rules.date_order, rules.weeks), matched, aliases)
         for role in SURVEYS
         if role in tables
     }
+    first = tables[series[0]]
+    if any(first.named(header) in places.candidates(first) for header, _ in hints.where):
+        for each in surveys.values():
+            if not each.table.find("region"):
+                each.table.note(
+                    "it names no region, so it was taken for a survey of only the places that --where kept."
+                )
     return Files(tables, matched, surveys)
 
 

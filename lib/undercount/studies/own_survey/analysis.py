@@ -8,7 +8,6 @@ import pandas as pd
 
 from undercount.arrays import Array
 from undercount.errors import FitError, InputError
-from undercount.reader import survey_layout
 from undercount.serology import design as designs
 from undercount.serology import estimate
 from undercount.serology.design import Calibration, Design, Share
@@ -22,6 +21,7 @@ COLUMNS = [
     *("prevalence", "prevalence_low", "prevalence_high", "prevalence_raw", "design_effect", "population_covered"),
     *("standard_error", "degrees_of_freedom"),
 ]
+MOST_ABSORBED = 0.2  # of the degrees of freedom; the variance would be too small by about as much
 GROUPS = ("domains", "rounds", "standardised")
 
 
@@ -29,6 +29,10 @@ class Found(NamedTuple):
     row: dict[str, Any]
     design: Design
     share: Share
+
+
+def _unclipped(row: dict[str, Any]) -> bool:
+    return row["prevalence"] == row["prevalence_raw"]
 
 
 class Analysis:
@@ -51,6 +55,8 @@ class Analysis:
         common = self._weights("", self.everyone) if self.kind == "domains" else None
         found = [self._group(where, cells, common) for where, cells in members.items()]
         self.prevalence = self._table(found).join(self._ratios(found))
+        if (self.prevalence.prevalence.isin([0, 1])).any():
+            self.notes.append("A ratio has no interval where either prevalence is 0 or 100%.")
         self.prevalence.insert(
             0, f"{files.by}_group" if files.by in self.prevalence else files.by, list(names.values())
         )
@@ -68,8 +74,8 @@ class Analysis:
                 )
 
     def _kind_of_groups(self) -> str:
-        survey, strata = self.files.survey, self.files.strata
-        if survey_layout.is_round(survey.table, survey.by):
+        strata = self.files.strata
+        if self.files.rounds:
             return "rounds"
         own_population = strata is None or strata.group != ""
         return "domains" if own_population or self.files.layout.design else "standardised"
@@ -116,11 +122,11 @@ class Analysis:
         if not factors[cells].any():
             self.notes.append(f"{where}: nobody has a known stratum, so it has no estimate.")
             return None
-        found = designs.share(
-            design,
-            Calibration(factors[sample], levels[sample] if designed and levels is not None else None, raked),
-            domain,
-        )
+        calibration = Calibration(factors[sample], levels[sample] if designed and levels is not None else None, raked)
+        if designs.absorbed(design, calibration) > MOST_ABSORBED:
+            calibration = calibration._replace(levels=None)
+            self.notes += [] if wording.FIXED_WEIGHTS in self.notes else [wording.FIXED_WEIGHTS]
+        found = designs.share(design, calibration, domain)
         effective, size = estimate.effective_size(design, found, domain, designed)
         row = estimate.crude(design, domain) | estimate.prevalence(found.value, size, *self.test)
         row |= {
@@ -145,6 +151,9 @@ class Analysis:
                 rows.append({})
             elif each is first:
                 rows.append({"ratio": 1.0})
+            elif not all(map(_unclipped, (each.row, first.row))):
+                base = first.row["prevalence"]
+                rows.append({"ratio": each.row["prevalence"] / base if base else np.nan})
             else:
                 own, base = (one.design.variance(one.share.influence) for one in (each, first))
                 both = (

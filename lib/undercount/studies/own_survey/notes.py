@@ -9,6 +9,11 @@ from undercount.studies.own_survey.reading import Files
 from undercount.studies.own_survey.weighing import Weighting
 from undercount.text import listing, several
 
+FIXED_WEIGHTS = (
+    "The population's strata hold too few clusters each to show how clusters differ within them. So the variance takes "
+    "the weights as fixed, which errs on the wide side."
+)
+
 
 def design(files: Files, whole: Design, how: Weighting, kind: str) -> list[str]:
     """What was read, how the sample was drawn and weighted, and what its groups are."""
@@ -93,5 +98,9 @@ def result(
         notes.append(
             "every result is the same, so nothing shows how alike a cluster's people are. The interval may be "
             "too narrow."
+        )
+    elif clustered and row["design_effect"] < 0.5:
+        notes.append(
+            "the interval is much narrower than for independent people. With few clusters, that can be chance."
         )
     return notes

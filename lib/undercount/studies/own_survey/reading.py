@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from undercount.inputs import spf
-from undercount.reader import lacking, opening, population, strata, survey_layout
+from undercount.reader import lacking, opening, population, strata, survey_doubts, survey_layout
 from undercount.reader.columns import SYNONYMS
 from undercount.reader.hints import Hints
 from undercount.reader.population import Population
@@ -22,11 +22,18 @@ class Files(NamedTuple):
     people: Population | None
     strata: Strata | None
     by: str  # as the user typed it
+    rounds: bool  # whether its groups are separate surveys
     warnings: list[str]
 
 
 def read(
-    source: Source, people: Source | None, hints: Hints, coding: Coding, by: str | None, chosen: list[str] | None
+    source: Source,
+    people: Source | None,
+    hints: Hints,
+    coding: Coding,
+    by: str | None,
+    groups: str | None,
+    chosen: list[str] | None,
 ) -> Files:
     """`chosen` are the columns to weight by."""
     table = opening.read(source, "survey", ("result", "positive"), hints, survey_layout.ROLES)
@@ -37,8 +44,12 @@ def read(
         spf.adapt(other, "population")
         lacks, wanted = population.lacks(other), [*other.cells, *SYNONYMS["age"], *SYNONYMS["sex"], *SYNONYMS["region"]]
     lacking.refuse([*layout.lacks, *lacks], hints)
-    survey = read_survey(table, layout, coding, survey_layout.by_column(table, by, layout) if by else "", wanted)
+    doubts = [*survey_doubts.unused_results(table, layout, coding), *survey_doubts.nested_clusters(table, layout)]
+    survey_layout.share_design(table, layout)
+    column = survey_layout.by_column(table, by, layout) if by else ""
+    rounds = groups == "rounds" or (not groups and bool(column) and survey_layout.is_round(table, column))
+    survey = read_survey(table, layout, coding, column, rounds, wanted)
     known = None if people is None else population.read_population(other)
     matched = strata.match(survey, known, chosen) if known else None
-    warnings = survey_layout.warnings(table, layout, [survey.by, *(matched.variables if matched else [])])
-    return Files(survey, layout, known, matched, by or "", warnings)
+    warnings = survey_doubts.unused_design(table, layout, [survey.by, *(matched.variables if matched else [])])
+    return Files(survey, layout, known, matched, by or "", rounds, [*warnings, *doubts])
