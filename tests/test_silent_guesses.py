@@ -85,6 +85,7 @@ def test_a_survey_with_two_readings_stops(text, options, message):
         ("group,tested,positive|0-4,100,10|5-14,100,10|Men,180,20|Women,220,30", {}, 70 / 600, ""),
         ("region,district,tested,positive|N,a,30,1|N,b,30,3|S,c,30,2|S,d,30,2", {}, 8 / 120, ""),
         ("id,design_stratum,psu,result|1,ND,1,1|1,ND,2,0|1,SD,1,0|1,SD,2,0|2,SD,,", {}, 1 / 4, "4 clusters"),
+        ("cluster,result|East,1|East.,0|West,0|West,0", {}, 1 / 4, "2 clusters"),
         ("finalwt,result|9,1|1,0|1,0", {}, 1 / 3, "--column weight=finalwt"),
         ("result,pcr_result|0,1|1,1|0,0", {}, 1 / 3, "--column result=pcr_result"),
         ("tested,positive,equivocal|100,10,5", {}, 0.1, "count as negative"),

@@ -43,8 +43,8 @@ def header_key(cell: object) -> str:
 
 
 def tight(cell: object) -> str:
-    """The key without spaces, except between numbers: `West-Vlaanderen` is `WestVlaanderen`."""
-    return re.sub(r"(?<!\d) | (?!\d)", "", key(cell))
+    """The key without a final stop, or spaces except between numbers: `West-Vlaanderen` is `WestVlaanderen`."""
+    return re.sub(r"(?<!\d) | (?!\d)|(?<=\w\w)\.$", "", key(cell))
 
 
 def squeezed(header: object) -> str:

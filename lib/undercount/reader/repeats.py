@@ -71,12 +71,6 @@ def _same_people(first: pd.DataFrame, second: pd.DataFrame, slack: float) -> boo
 def refuse_stacked(table: Table, columns: list[str], counts: pd.DataFrame) -> None:
     """Two sets of rows with different kinds of label, which hold about the same people and positives."""
     keys = {column: table.keys(column) for column in columns if table.cells[column].nunique() <= 200}
-    for own in _labels(table, columns).values():  # ages, then other levels, in one column
-        aged, sexes = own.str.contains(r"\d"), own.map(labels.sex_label).isin(["m", "f"])
-        words = ~aged & ~own.isin(labels.MISSING)
-        banded = own[aged].str.contains(r"\d ?(?:\d*\+|to | \d)|[<>]").all()
-        if banded and (_same_people(counts[aged], counts[sexes], 0.1) or _same_people(counts[aged], counts[words], 0)):
-            raise _stacked(table, words.idxmax())
     for (column, own), (_, levels) in permutations(keys.items(), 2):
         filled, other_filled = ~own.isin(labels.MISSING), ~levels.isin(labels.MISSING)
         sizes = counts.tested[filled].sum(), counts.tested[other_filled].sum()
@@ -90,3 +84,9 @@ def refuse_stacked(table: Table, columns: list[str], counts: pd.DataFrame) -> No
             if says_so or (alike and unlike):
                 first = labels.shown(table.cells[column].iloc[0])
                 raise _stacked(table, (own == names[1]).idxmax(), f"{table.headers[column]}={first}")
+    for own in _labels(table, columns).values():  # ages, then other levels, in one column
+        aged, sexes = own.str.contains(r"\d"), own.map(labels.sex_label).isin(["m", "f"])
+        words = ~aged & ~own.isin(labels.MISSING)
+        banded = own[aged].str.contains(r"\d ?(?:\d*\+|to | \d)|[<>]").all()
+        if banded and (_same_people(counts[aged], counts[sexes], 0.1) or _same_people(counts[aged], counts[words], 0)):
+            raise _stacked(table, words.idxmax())
