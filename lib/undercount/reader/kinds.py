@@ -10,6 +10,7 @@ from undercount.reader import labels
 from undercount.reader.table import Table
 
 KINDS = ("new", "cumulative", "7-day-sum", "7-day-mean", "line-list")
+CORRECTION = 20  # a running total up to this size may lose half to a correction
 ECHO = -0.15  # agreement in sign of jumps a week apart: about −0.3 in a seven-day sum, and 0 or more in daily counts
 _IN_HEADERS = {
     "a rate": r"\brate\b|\bper (100|1000|million|capita)|100k|percent|\btaux\b|inzidenz",
@@ -152,13 +153,13 @@ def _steady_as_beds(daily: pd.DataFrame, header_says_new: bool) -> bool:
 def differences(totals: pd.DataFrame) -> pd.DataFrame:
     """New counts from running totals, date × series. There is none on the first date, or at a restart."""
     highest = totals.cummax()
-    fallen = totals < highest / 2
+    fallen = (totals < highest / 2) & (highest > CORRECTION)
     totals = totals.mask(fallen & (totals.mask(fallen).bfill() > 0.9 * highest))  # it came back, so it was not reported
     before = totals.ffill().shift()
     before = before.mask(
         before.isna() & (totals.index > totals.index[0])[:, None] & (totals <= 10), 0
     )  # a series that begins later
-    return (totals - before).mask((totals < before / 2) & (before > 20))
+    return (totals - before).mask((totals < before / 2) & (before > CORRECTION))
 
 
 def weekly(rolling: pd.DataFrame, factor: int) -> pd.DataFrame:
