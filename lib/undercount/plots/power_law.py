@@ -32,9 +32,10 @@ def _frame(axes: Axes, label: str) -> None:
 
 @styled
 def laws(points: pd.DataFrame, linear: Law, log: Law, published: Law, which: str) -> Figure:
+    first, second = number(linear.exponent, 2), number(log.exponent, 2)
+    other_scale = "" if first == second else f", or {second} if fitted to logarithms"
     figure, (axes,) = canvas(
-        f"In {which}, detection goes as incidence to the power {number(linear.exponent, 2)}, or "
-        f"{number(log.exponent, 2)} if fitted to logarithms",
+        f"In {which}, detection goes as incidence to the power {first}{other_scale}",
         "Detection rate against incidence on logarithmic axes, with the fitted and the printed power laws.",
         height=4.6,
     )
