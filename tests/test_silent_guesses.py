@@ -124,6 +124,8 @@ def test_bands_that_leave_out_ages_stop_unless_every_file_agrees():
         run(cases=cases.query("age == '60+'"))
     with pytest.raises(InputError, match="lack ages between 60 and"):
         detection(admissions.query("age != '60+'"), cases, PEOPLE)
+    closed = [each.replace("60+", "60-79") for each in (admissions, cases)]
+    assert said(detection(*closed, PEOPLE, refit=False), "beyond age 79")
     assert_30_percent(run(admissions, cases, where={"age": ["20-59", "60+"]}))
 
 

@@ -74,36 +74,6 @@ def _without_whole(table: Table, people: pd.DataFrame) -> pd.DataFrame:
     return people.loc[table.cells.index]
 
 
-def refuse_other_ages(counts: dict[str, Counts], population: Table, by_age: list[str]) -> None:
-    """A rate compares like with like only if the cases cover the ages of the infections.
-
-    `by_age` are the series whose severity goes by age. These may lack bands of the young, who have few events.
-    """
-    column = population.find("age")
-    everyone = frozenset(range(ages.OLDEST))
-    living = (ages.covered(set(population.keys(column).unique())) if column else None) or everyone
-    of_cases = counts["cases"].years or living
-    for role, each in counts.items():
-        years = each.years or living
-        if role in by_age:
-            lacking = {age for age in everyone - years if age >= max(40, min(years)) or len(each.by_age.columns) < 2}
-            lacking &= living if not each.years else everyone
-        elif role == "cases":
-            lacking = (
-                set().union(*(living if r in by_age else other.years or living for r, other in counts.items())) - years
-            )
-        else:
-            lacking = set()
-            if len(of_cases - years) > 2:
-                each.table.note("its bands lack some ages of the cases, so the share given must allow for that.")
-        if len(lacking) > 2:
-            raise InputError(
-                f"{each.table.name}: its age bands lack ages between {min(lacking)} and {max(lacking)}, so the rate "
-                "would be wrong. Give every age, with rows of 0 where there were none. To study some ages alone, keep "
-                "the same ones in every file and give their --admitted-share or --fatality-share."
-            )
-
-
 def _by_region(counts: Counts) -> dict[str, pd.DataFrame]:
     rows = counts.rows[["start", "span", "count"]].join(counts.by_age)
     return dict.fromkeys(counts.names, rows[:0]) | dict(list(rows.groupby(counts.rows.region)))

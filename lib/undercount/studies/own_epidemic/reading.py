@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from undercount.errors import InputError, check_choice
 from undercount.inputs import spf
-from undercount.reader import epidemic, kinds, lacking, layout, opening, places, population, prevalence
+from undercount.reader import age_coverage, epidemic, kinds, lacking, layout, opening, places, population, prevalence
 from undercount.reader.epidemic import Place
 from undercount.reader.hints import Hints, Pairs, pairs
 from undercount.reader.layout import SERIES, Layout
@@ -76,7 +76,7 @@ def read(
     counts = {role: read_counts(tables[role], layouts[role], rules._replace(kind=kind[role])) for role in series}
     aliases = spf.ALIASES if any(tables[role].adapted for role in series) else {}
     matched = epidemic.match(counts, population.read_population(people), aliases)
-    epidemic.refuse_other_ages(counts, people, by_age)
+    age_coverage.check(counts, people, by_age)
     surveys = {
         role: epidemic.placed(prevalence.read_surveys(tables[role], rules.date_order, rules.weeks), matched, aliases)
         for role in SURVEYS
