@@ -45,7 +45,7 @@ def reported(table, on):
 
 def split(table, column, shares):
     value = table.columns[1]
-    parts = RNG.multinomial(table[value], list(shares.values())).T
+    parts = np.random.default_rng(2).multinomial(table[value], list(shares.values())).T
     rows = [table.assign(**{value: part, column: label}) for label, part in zip(shares, parts, strict=True)]
     return pd.concat(rows, ignore_index=True)
 

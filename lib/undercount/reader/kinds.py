@@ -137,8 +137,12 @@ def _quiet_regions(daily: pd.DataFrame) -> pd.Index:
     """Those far smoother than Poisson counts. The limit is strict, since one of many may be quiet by chance."""
     level, jumps = _jumps(daily)
     variance = ((jumps / np.sqrt(level)).abs().median() / 0.6745) ** 2
-    like_a_sum = (jumps.abs().median() * np.sqrt(70) > 2) & (np.sign(jumps * jumps.shift(7)).mean() < ECHO)
-    return daily.columns[like_a_sum & (variance < np.minimum(0.2, np.exp(-16 / np.sqrt(jumps.count() + 1))))]
+    steps = daily.diff().where(level >= 10)
+    like_a_sum = (np.sign(jumps * jumps.shift(7)).mean() < ECHO) | (np.sign(steps * steps.shift()).mean() > 0.4)
+    beyond_rounding = jumps.abs().median() * np.sqrt(70) > 2
+    return daily.columns[
+        like_a_sum & beyond_rounding & (variance < np.minimum(0.2, np.exp(-16 / np.sqrt(jumps.count() + 1))))
+    ]
 
 
 def _steady_as_beds(daily: pd.DataFrame, header_says_new: bool) -> bool:
