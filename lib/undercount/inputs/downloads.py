@@ -45,7 +45,7 @@ def missing(*prefixes: str) -> str:
     faults = [(path, fault) for path, e in registry().items() if path.startswith(prefixes) and (fault := _fault(e))]
     if not faults:
         return ""
-    more = f" ({len(faults) - 1} more files too)" if len(faults) > 1 else ""
+    more = f" ({several(len(faults) - 1, 'more file')} too)" if len(faults) > 1 else ""
     return "The download {} {}".format(*faults[0]) + f"{more}. Run `undercount data`, or set UNDERCOUNT_DATA to a copy."
 
 

@@ -145,7 +145,7 @@ def behaviour(presence: pd.DataFrame, contacts: pd.DataFrame) -> Figure:
     for axes, table in ((left, presence), (right, contacts)):
         axes.plot(table.index, table, color=SKY, lw=0.8)
         axes.plot(table.index, table.IDF, color=OURS, lw=2)
-        write(axes, table.index[-2], table.IDF.iloc[-2], named("IDF"), OURS, dx=0, dy=-14)
+        write(axes, table.index[-2], table.IDF.iloc[-2], named("IDF"), OURS, dx=0, dy=-28)
     left.set(title="Presence at work (Google), by region", xlabel="Week", ylabel="% of the usual level", ylim=(0, 105))
     right.set(title="The authors' matrices, by region", ylabel="Contacts a day", ylim=(0, None))
     right.tick_params("x", rotation=60)

@@ -21,4 +21,5 @@ def table_html(table: pd.DataFrame) -> str:
     head = "".join(f"<th>{escape(str(column))}</th>" for column in table.columns)
     body = "".join(f"<tr>{''.join(map(_cell, row))}</tr>\n" for row in table.itertuples(index=False))
     inner = f"<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody>"
-    return f'<div class="table mathjax_ignore"><table>\n{inner}</table></div>'
+    kind = "table noted" if list(table.columns[-1:]) == ["note"] else "table"
+    return f'<div class="{kind} mathjax_ignore"><table>\n{inner}</table></div>'
