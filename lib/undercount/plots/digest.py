@@ -29,7 +29,10 @@ def _drawn(axes: Axes) -> Iterator[Array]:
             yield np.reshape(collection.get_array(), (-1, 1))  # type: ignore[arg-type]
         elif paths := collection.get_paths():
             yield np.vstack([path.vertices for path in paths])
-    if axes.patches:
+    if not axes.axison:  # a map, whose shapes depend on a download: its colours in order are what it shows
+        colours = dict.fromkeys(patch.get_facecolor()[:3] for patch in axes.patches)
+        yield np.reshape(list(colours), (-1, 3))
+    elif axes.patches:
         yield np.vstack([patch.get_patch_transform().transform(patch.get_path().vertices) for patch in axes.patches])
         yield np.array([patch.get_facecolor()[:3] for patch in axes.patches]).mean(1, keepdims=True)
     for image in axes.images:
