@@ -263,8 +263,7 @@ def detection(
     hints = Hints.given(column, where, encoding, reading.ROLES)
     rules = Rules("new" if not_cumulative else None, absent, gaps, weeks, date_order)
     sources |= _given(population=population, serology=serology, prevalence=prevalence)
-    by_age = [role for role, share in assumed.shares.items() if not share]
-    files = reading.read(sources, hints, rules, reading.declared_kinds(counts, list(sources)), by_age)
+    files = reading.read(sources, hints, rules, reading.declared_kinds(counts, list(sources)), assumed.published())
     mix = mixing.given(contacts, country, files.tables["population"], encoding)
     if files.tables["cases"].adapted and (cases_are != "all" or not test_delay):
         files.tables["cases"].note(

@@ -32,6 +32,10 @@ class Assumptions(NamedTuple):
         """The counts say little about infections earlier than this many days before them."""
         return RUN_IN + round(mean_days(self.course.after_infection(next(iter(self.shares)))))
 
+    def published(self) -> list[str]:
+        """The series with no share given, which take the published severity by age."""
+        return [role for role, share in self.shares.items() if not share]
+
     def drifting(self, surveyed: bool) -> list[str]:
         """A share in doubt may drift if something can show it: a survey, or the other series with a constant share."""
         doubtful = [role for role, share in self.shares.items() if not share or share.doubt]

@@ -1,13 +1,12 @@
 """A user's counts, surveys and population, matched region by region."""
 
-import shlex
 from typing import NamedTuple
 
 import pandas as pd
 
 from undercount.errors import InputError
 from undercount.reader import ages, labels, layout, places, totals
-from undercount.reader.lacking import Lack
+from undercount.reader.lacking import Lack, where_option
 from undercount.reader.places import ALL
 from undercount.reader.population import Population
 from undercount.reader.prevalence import Surveys
@@ -164,8 +163,7 @@ def _refuse_unmatched(counts: Counts, other: Table, theirs: dict[str, str]) -> N
                 f"{unnamed.name}: the header has no column region, but {named.name} has several regions. Name "
                 "that column "
                 f"with --column region=HEADER, add the regions up with --column region=none, or keep one: "
-                "--where "
-                f"{shlex.quote(f'{header}={counts.whole or name}' if named is counts.table else f'{header}=VALUE')}"
+                f"{where_option(header, counts.whole or name) if named is counts.table else where_option(header)}"
             )
         rows = counts.rows.row[counts.rows.region == key]
         raise counts.table.error(

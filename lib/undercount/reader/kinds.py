@@ -12,6 +12,7 @@ from undercount.reader.table import Table
 KINDS = ("new", "cumulative", "7-day-sum", "7-day-mean", "line-list")
 CORRECTION = 20  # a running total up to this size may lose half to a correction
 ECHO = -0.15  # agreement in sign of jumps a week apart: about −0.3 in a seven-day sum, and 0 or more in daily counts
+SELDOM_TURNS = 0.4  # the same for steps a day apart
 _IN_HEADERS = {
     "a rate": r"\brate\b|\bper (100|1000|million|capita)|100k|percent|\btaux\b|inzidenz",
     "a running total": r"cumul|(^| )cum( |$)|kumul|running",
@@ -111,6 +112,11 @@ def _spread(values: pd.DataFrame) -> float:
     return float(np.nanmedian(values.abs()) / 0.6745)
 
 
+def _agreement(changes: pd.DataFrame, days: int) -> pd.DataFrame:
+    """1 where a change has the sign of the one that many days earlier, and −1 where it has the other."""
+    return np.sign(changes * changes.shift(days))
+
+
 def _too_smooth(daily: pd.DataFrame, may_be_beds: bool) -> bool:
     """Whether the series has any of four marks of a seven-day sum.
 
@@ -121,14 +127,14 @@ def _too_smooth(daily: pd.DataFrame, may_be_beds: bool) -> bool:
         return False
     variance, days = _spread(jumps / np.sqrt(level)) ** 2, jumps.count().sum()
     steps = daily.diff().where(level >= 10)
-    persistence = np.sign(steps * steps.shift()).mean(axis=None)  # 1 if it never turns, and −1/3 for pure noise
-    echoes = np.sign(jumps * jumps.shift(7))
+    persistence = _agreement(steps, 1).mean(axis=None)  # 1 if it never turns, and −1/3 for pure noise
+    echoes = _agreement(jumps, 7)
     errors = 4.5 if persistence > 0.2 else 6.5  # how far beyond chance an echo must be
 
     quieter_than_poisson = variance < min(0.5 if persistence > 0.1 else 0.2, np.exp(-10 / np.sqrt(days)))
-    quieter_than_poisson &= may_be_beds or persistence > 0.4 or echoes.mean(axis=None) < ECHO
+    quieter_than_poisson &= may_be_beds or persistence > SELDOM_TURNS or echoes.mean(axis=None) < ECHO
     undone_a_week_later = echoes.mean(axis=None) < -max(0.12, errors / np.sqrt(max(echoes.count().sum(), 1)))
-    noisy_but_seldom_turns = variance > 2 and persistence > 0.4 + 30 * daily.shape[1] / days
+    noisy_but_seldom_turns = variance > 2 and persistence > SELDOM_TURNS + 30 * daily.shape[1] / days
     one_step_a_week = (steps == 0).where(steps.notna() & (daily > 0)).astype(float).mean(axis=None) > 0.8
     return bool(quieter_than_poisson or undone_a_week_later or noisy_but_seldom_turns or one_step_a_week)
 
@@ -138,7 +144,7 @@ def _quiet_regions(daily: pd.DataFrame) -> pd.Index:
     level, jumps = _jumps(daily)
     variance = ((jumps / np.sqrt(level)).abs().median() / 0.6745) ** 2
     steps = daily.diff().where(level >= 10)
-    like_a_sum = (np.sign(jumps * jumps.shift(7)).mean() < ECHO) | (np.sign(steps * steps.shift()).mean() > 0.4)
+    like_a_sum = (_agreement(jumps, 7).mean() < ECHO) | (_agreement(steps, 1).mean() > SELDOM_TURNS)
     beyond_rounding = jumps.abs().median() * np.sqrt(70) > 2
     return daily.columns[
         like_a_sum & beyond_rounding & (variance < np.minimum(0.2, np.exp(-16 / np.sqrt(jumps.count() + 1))))

@@ -21,6 +21,10 @@ def column_option(table: Table, role: str, candidates: list[str]) -> str:
     return "--column " + shlex.quote(f"{role}={header}")
 
 
+def where_option(header: str, value: str = "VALUE") -> str:
+    return "--where " + shlex.quote(f"{header}={value}")
+
+
 def _headers(headers: list[str]) -> str:
     return listing((repr(header[:50]) for header in headers), 30)
 

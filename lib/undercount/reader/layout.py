@@ -1,12 +1,11 @@
 """Which columns of a table of counts hold what, or what has to be said before it can be read."""
 
 import re
-import shlex
 from typing import NamedTuple
 
 from undercount.reader import calendar, kinds, labels, numbers, places
 from undercount.reader.columns import OWN_DATES, SYNONYMS, looks_like_id
-from undercount.reader.lacking import Lack, column_option
+from undercount.reader.lacking import Lack, column_option, where_option
 from undercount.reader.table import UNNAMED, Table
 
 SERIES = ("admissions", "deaths", "cases")
@@ -122,7 +121,7 @@ def _not_all_count(table: Table, role: str, when: str) -> list[Lack]:
             and re.search("outcome|status|died|dea[td]|hosp|admi", column)
         )
         if has_negatives or (has_fates and 1 < len(values) < 10):
-            return [Lack(table, f"its rows differ in {header} {anyway}", f"--where {shlex.quote(f'{header}=VALUE')}")]
+            return [Lack(table, f"its rows differ in {header} {anyway}", where_option(header))]
         if column in SYNONYMS["id"] and len(values) > 1:
             named = table.cells[[column, *filter(None, [when])]][table.cells[column] != ""]
             if (repeated := named.duplicated()).any():
@@ -173,7 +172,7 @@ def split_by(table: Table, others: list[str], has_region: bool, has_age: bool) -
                 Lack(
                     table,
                     f"its rows repeat for each {header}, so keep one kind of row",
-                    f"--where {shlex.quote(f'{header}=VALUE')}",
+                    where_option(header),
                 ),
             ]
         what = (

@@ -1,7 +1,6 @@
 """A serosurvey that would count the same people twice: by repeated ids, or by stacked breakdowns."""
 
 import re
-import shlex
 from itertools import permutations
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 from undercount.errors import InputError
 from undercount.reader import calendar, labels, numbers, survey_layout, totals
 from undercount.reader.columns import SYNONYMS
+from undercount.reader.lacking import where_option
 from undercount.reader.table import Table
 from undercount.text import listing
 
@@ -42,7 +42,7 @@ def refuse_ids(table: Table, design: dict[str, str], tested: pd.Series, rounds_b
 
 
 def _stacked(table: Table, row: object, option: str = "") -> InputError:
-    remedy = f"--where {shlex.quote(option)}" if option else "remove the other rows, or keep some with --where."
+    remedy = option or "remove the other rows, or keep some with --where."
     return table.error(
         row, f"the table counts the same people more than once, as by age and then by sex. Keep one breakdown: {remedy}"
     )
@@ -83,7 +83,7 @@ def refuse_stacked(table: Table, columns: list[str], counts: pd.DataFrame) -> No
             alike = counts.positive.any() and len(counts.groupby(own).sum().drop_duplicates()) == 1
             if says_so or (alike and unlike):
                 first = labels.shown(table.cells[column].iloc[0])
-                raise _stacked(table, (own == names[1]).idxmax(), f"{table.headers[column]}={first}")
+                raise _stacked(table, (own == names[1]).idxmax(), where_option(table.headers[column], first))
     for own in _labels(table, columns).values():  # ages, then other levels, in one column
         aged, sexes = own.str.contains(r"\d"), own.map(labels.sex_label).isin(["m", "f"])
         words = ~aged & ~own.isin(labels.MISSING)

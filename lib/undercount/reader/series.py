@@ -1,6 +1,5 @@
 """A user's admissions, deaths or cases: counts by region and age, each with the days that it covers."""
 
-import shlex
 from typing import NamedTuple
 
 import pandas as pd
@@ -8,6 +7,7 @@ import pandas as pd
 from undercount.errors import InputError
 from undercount.reader import ages, calendar, corrections, kinds, labels, numbers, periods, places, totals
 from undercount.reader.columns import WEEK_ENDS, WEEK_STARTS, column_key
+from undercount.reader.lacking import where_option
 from undercount.reader.layout import Layout
 from undercount.reader.places import ALL
 from undercount.reader.table import Table
@@ -121,7 +121,7 @@ def _rows(table: Table, layout: Layout, rules: Rules) -> tuple[pd.DataFrame, pd.
 
 def _without_totals(table: Table, layout: Layout, keys: pd.DataFrame, counts: pd.Series) -> pd.DataFrame:
     """Places that are added up may have their own total among them."""
-    for part in set(layout.parts) & set(places.candidates(table)):
+    for part in [column for column in places.candidates(table) if column in layout.parts]:
         label = keys[f"part_{part}"]
         if whole := places.whole(counts[keys.index].groupby([keys.day, label]).sum().unstack()):
             table.drop(label == whole, f"the total of the other labels of {table.headers[part]}")
@@ -135,10 +135,8 @@ def _refuse_stacked(table: Table, parts: list[str]) -> None:
         if unsplit.any(axis=1).all() and (~unsplit).any().sum() > 1:
             row, kept = (~unsplit).any(axis=1).idxmax(), unsplit.columns[-1]
             value = labels.shown(table.cells[kept][unsplit[kept]].iloc[0])
-            option = shlex.quote(f"{table.headers[kept]}={value}")
-            raise table.error(
-                row, f"the counts are split in several ways, one after another. Keep one: --where {option}"
-            )
+            option = where_option(table.headers[kept], value)
+            raise table.error(row, f"the counts are split in several ways, one after another. Keep one: {option}")
 
 
 def _says_week(table: Table, when: str) -> bool:

@@ -37,7 +37,7 @@ class Analysis(NamedTuple):
 def analyse(
     inputs: Inputs, assumed: Assumptions, earlier_given: bool, seed: int, progress: bool, refit: bool
 ) -> Analysis:
-    published = [role for role, share in assumed.shares.items() if not share]
+    published = assumed.published()
     bands = layout.bands(inputs.places[0], published, [each.rows for each in inputs.surveys.values()])
     lead = max(each.lead() for each in (assumed, *fitting.alternatives(assumed).values()))
     regions, cases, failed = [], {}, {}

@@ -38,9 +38,7 @@ def covid_values(assumed: Assumptions, kinds: set[str]) -> list[str]:
     """`kinds` are those of the surveys given."""
     course, covid = assumed.course, Course()
     same = {name for name in Course._fields if getattr(course, name) == getattr(covid, name)}
-    values = [
-        f"the share {_WHO[role]} by age ({_OPTIONS[role]})" for role, share in assumed.shares.items() if not share
-    ]
+    values = [f"the share {_WHO[role]} by age ({_OPTIONS[role]})" for role in assumed.published()]
     cancels = not (assumed.all_infections or kinds or values)  # a given share and a rate are both of symptomatic cases
     described = {
         "asymptomatic": f"{course.asymptomatic:.0%} asymptomatic{', for infections only' if cancels else ''} "

@@ -125,7 +125,8 @@ class Analysis:
         calibration = Calibration(factors[sample], levels[sample] if designed and levels is not None else None, raked)
         if designs.absorbed(design, calibration) > MOST_ABSORBED:
             calibration = calibration._replace(levels=None)
-            self.notes += [] if wording.FIXED_WEIGHTS in self.notes else [wording.FIXED_WEIGHTS]
+            if wording.FIXED_WEIGHTS not in self.notes:
+                self.notes.append(wording.FIXED_WEIGHTS)
         found = designs.share(design, calibration, domain)
         effective, size = estimate.effective_size(design, found, domain, designed)
         row = estimate.crude(design, domain) | estimate.prevalence(found.value, size, *self.test)
