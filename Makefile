@@ -1,30 +1,35 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
-# Each target installs only what it needs, at the versions of requirements.lock.
-INSTALL := $(BIN)/pip install --quiet -c requirements.lock
+# Each target installs only what it needs.
+INSTALL := $(BIN)/python tools/install.py
+PIP := $(BIN)/pip install --quiet -c requirements.lock
 
-.PHONY: all test lab bench bench-nuts reference lock
+.PHONY: all test quick lab bench bench-nuts reference lock
 
 all: $(READY)
 	@$(BIN)/undercount data || echo "Carrying on without the downloads."
 	$(BIN)/undercount run
 
-test: .venv/.with-dev .venv/.with-lab .venv/.with-dask .venv/.with-countries
+test: .venv/.with-dev,lab,dask,countries
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
+quick: .venv/.with-dev
+	$(BIN)/ruff check .
+	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow and not downloads" tests
+
 lab: .venv/.with-lab
 	$(BIN)/jupyter lab notebooks
 
 bench: $(READY)
-	$(INSTALL) -r benchmarks/requirements.txt
+	$(PIP) -r benchmarks/requirements.txt
 	$(BIN)/python benchmarks/run.py
 
 bench-nuts: $(READY)
-	$(INSTALL) -r benchmarks/requirements-nuts.txt
+	$(PIP) -r benchmarks/requirements-nuts.txt
 	$(BIN)/python benchmarks/nuts.py
 
 reference: $(READY)
@@ -39,10 +44,9 @@ lock:
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv --clear .venv
-	$(INSTALL) hatchling editables
-	$(INSTALL) --no-build-isolation -e .
+	$(INSTALL) .
 	touch $@
 
 .venv/.with-%: $(READY)
-	$(INSTALL) --no-build-isolation -e ".[$*]"
+	$(INSTALL) ".[$*]"
 	touch $@

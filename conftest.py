@@ -1,6 +1,8 @@
-"""Skipping, for the tests and the stored notebooks alike. With UNDERCOUNT_NO_SKIPS set, a skip is a failure."""
+"""What is skipped, and how closely stored notebooks are compared. With UNDERCOUNT_NO_SKIPS set, a skip is a failure."""
 
 import os
+from importlib.metadata import version
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -14,16 +16,31 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+LOCK = Path(__file__).with_name("requirements.lock").read_text().split()
+UNLOCKED = [name for name in ("numpy", "scipy", "pandas", "matplotlib") if f"{name}=={version(name)}" not in LOCK]
+
+
+def pytest_report_header():
+    if UNLOCKED:
+        return (
+            f"Not as in requirements.lock: {', '.join(UNLOCKED)}. Simulated digits may differ from the stored ones, so "
+            "notebooks with a seed only have to run, and tests/papers/test_reference.py compares within sampling error."
+        )
+
 
 def pytest_collection_modifyitems(items):
-    from undercount.inputs import downloads
     from undercount.notebooks import catalogue
+    from undercount.sources import downloads
 
     absent = {notebook.path.name: downloads.missing(*notebook.downloads) for notebook in catalogue.shipped()}
+    seeded = {notebook.path.name for notebook in catalogue.shipped() if "seed" in notebook.parameters}
     everything = downloads.missing("")
     for item in items:
         if reason := everything if item.get_closest_marker("downloads") else absent.get(item.path.name):
             item.add_marker(pytest.mark.skip(reason=reason))
+        if UNLOCKED and item.path.suffix == ".ipynb":
+            item.options["check"] &= item.path.name not in seeded
+            item.parent.skip_compare += ("text/plain",)  # the digests of figures
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,10 +1,10 @@
 # conda env create -f environment.yml
-# conda supplies Python; pip installs the versions of requirements.lock, as make does.
+# conda supplies the newest Python that requirements.lock has wheels for; pip installs its versions, as make does.
 name: undercount
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python=3.14
   - pip
   - pip:
       - -c requirements.lock

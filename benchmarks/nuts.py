@@ -17,9 +17,9 @@ from numpyro.diagnostics import effective_sample_size, split_gelman_rubin
 from numpyro.infer import MCMC, NUTS
 
 import undercount
-from undercount.backcalculation import laplace
-from undercount.backcalculation.weekly import Reading
-from undercount.inputs import england
+from undercount.equations.backcalculation import laplace
+from undercount.equations.backcalculation.weekly import Reading
+from undercount.sources import england
 
 numpyro.enable_x64()
 CHAINS, WARMUP, SAMPLES = 2, 1000, 1000

@@ -7,10 +7,10 @@ import pandas as pd
 from epydemix import EpiModel
 from epydemix.population import Population
 
-from undercount.arrays import Array
-from undercount.regional.disease import AGE_CLASSES, COMPARTMENTS, IA, IP, ISS, E
-from undercount.regional.model import Schedule
-from undercount.regional.region import Region
+from undercount.common.arrays import Array
+from undercount.equations.regional.disease import AGE_CLASSES, COMPARTMENTS, IA, IP, ISS, E
+from undercount.equations.regional.model import Schedule
+from undercount.equations.regional.region import Region
 
 
 def admissions(region: Region, schedule: Schedule, runs: int) -> Array:

@@ -21,6 +21,7 @@ BLOCKS = [
 
 
 @pytest.mark.parametrize(("language", "code"), BLOCKS)
+@pytest.mark.slow
 def test_what_the_docs_show_runs(tmp_path, language, code):
     """make would start this suite again and pip would need the network, so those two only say what they would do."""
     for name in ("data", "notebooks", "requirements.lock"):
@@ -43,9 +44,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_map_of_the_papers_names_real_functions():
-    names = re.findall(
-        r"`((?:sir|regional|serology|surveillance|studies|plots)\.\w+)\.(\w+)`", (ROOT / "docs/papers.md").read_text()
-    )
+    names = re.findall(r"`((?:equations|papers|checks)\.[\w.]+)\.(\w+)`", (ROOT / "docs/papers.md").read_text())
     assert (
         len(names) > 30
         and [name for module, name in names if not hasattr(import_module(f"undercount.{module}"), name)] == []

@@ -1,17 +1,21 @@
 """The public surface. Adding to it means adding here; nothing here may be removed or renamed."""
 
 import inspect
+import re
 from dataclasses import fields
 
+import helpers
+import nbformat
 import pandas as pd
 import pytest
 from helpers import ROOT
 
 import undercount
 from undercount import cli
-from undercount.inputs.bundled import REFERENCE, example
+from undercount.equations.sir import explanations
+from undercount.methods import options
 from undercount.notebooks import catalogue
-from undercount.sir import explanations
+from undercount.sources.bundled import REFERENCE, example
 
 ARGUMENTS = {
     "occitania": "r0 lockdown_factor carriers_scale edition profile constraint",
@@ -54,6 +58,7 @@ PARAMETERS = {
     "antibody_delay antibody_half_life swab_days infected_before column where counts absent gaps weeks encoding "
     "date_order not_cumulative seed out",
     "12_england": "fit admission_delay test_delay seed out",
+    "13_validation": "seed out",
 }
 RATES = "region week projected projected_low projected_high rate rate_low rate_high rate_raw incidence"
 
@@ -75,20 +80,38 @@ def test_names_and_arguments():
 
 def test_flags_and_parameters():
     assert {
-        name: words(flag for p in command.params for flag in p.opts)
+        name: sorted(flag for p in command.params for flag in p.opts)
         for name, command in cli.undercount.commands.items()
-    } == FLAGS
+    } == {name: sorted(flags.split()) for name, flags in FLAGS.items()}
     assert {notebook.path.stem: words(notebook.parameters) for notebook in catalogue.shipped()} == PARAMETERS
 
 
 def test_the_command_and_the_function_have_the_same_defaults():
-    given = cli.detection.make_context("detection", ["--admissions=a", "--cases=b", "--population=c"]).params
+    given = (
+        cli.undercount.commands["detection"]
+        .make_context("detection", ["--admissions=a", "--cases=b", "--population=c"])
+        .params
+    )
     defaults = {
         name: p.default
         for name, p in inspect.signature(undercount.detection).parameters.items()
         if p.kind == p.KEYWORD_ONLY and name not in ("progress", "refit")
     }
     assert {name: None if given[name] == () else given[name] for name in defaults} == defaults
+
+
+@pytest.mark.parametrize(("name", "method"), [("own_serosurvey", "serosurvey"), ("own_epidemic", "detection")])
+def test_a_notebook_lists_the_options_as_its_function_defines_them(name, method):
+    (notebook,) = catalogue.select((name,))
+    cell = nbformat.read(notebook.path, 4).cells[1].source
+    assert cell.startswith(options.parameters_cell(getattr(undercount, method)) + "\n"), "run make reference"
+
+
+def test_help_starts_with_what_most_people_need_and_loads_nothing_slow():
+    result = helpers.undercount("detection", "--help", PYTHONPROFILEIMPORTTIME=1)
+    first = re.findall(r"^  (--[\w-]+)", result.stdout, re.MULTILINE)[:6]
+    assert set(first) == {"--cases", "--admissions", "--deaths", "--population", "--serology", "--out"}
+    assert "click" in result.stderr and not re.search("numpy|pandas|scipy|matplotlib", result.stderr)
 
 
 def test_table_columns():

@@ -19,22 +19,21 @@ from packaging.requirements import Requirement
 from undercount.notebooks import catalogue
 
 LIB = ROOT / "lib/undercount"
-EQUATIONS = {"sir", "regional", "serology", "surveillance", "backcalculation"}
-BASE = {"arrays", "errors", "text", "places"}
-MAY_IMPORT = {
-    **dict.fromkeys([*BASE, "claims", "output", "synthetic", "reader"], BASE),
-    "inputs": BASE | {"claims", "reader"},
-    **dict.fromkeys([*EQUATIONS, "plots"], BASE | EQUATIONS),
-    "studies": BASE | EQUATIONS | {"inputs", "reader", "synthetic"},
-    "site": BASE | EQUATIONS | {"claims", "output", "plots"},
-    "api": BASE | EQUATIONS | {"inputs", "reader", "studies", "site"},
-    "models": BASE | EQUATIONS | {"inputs", "studies", "plots", "site"},
-    "applied": BASE | EQUATIONS | {"inputs", "reader", "studies", "api", "synthetic"},
-    "notebooks": BASE | EQUATIONS | {"inputs", "claims", "output", "plots", "site", "models", "applied"},
-    "cli": BASE | {"inputs", "claims", "api", "site", "notebooks"},
-    "__init__": {"errors", "api", "models"},
-    "__main__": {"cli"},
-}
+HOUSE = [  # each floor may import from those below it; rooms on one floor do not import each other
+    {"__main__"},
+    {"cli"},
+    {"checks"},
+    {"__init__"},
+    {"notebooks"},
+    {"methods", "papers"},
+    {"display"},
+    {"sources"},
+    {"reader"},
+    {"synthetic", "equations"},
+    {"common", "released"},
+]
+MAY_IMPORT = {room: set().union(*HOUSE[at + 1 :]) for at, floor in enumerate(HOUSE) for room in floor}
+MAY_IMPORT["checks"].add("")  # the public names
 PURE = {
     "numpy",
     "scipy",
@@ -63,9 +62,9 @@ def faults(layer, source):
                 )
                 if getattr(node, "level", 0) or (top == "undercount" and second not in MAY_IMPORT[layer] | {layer}):
                     found.append(f"imports {second}")
-                if layer in EQUATIONS and top not in PURE:
+                if layer == "equations" and top not in PURE:
                     found.append(f"imports {top}")
-        if isinstance(node, ast.Call) and layer in EQUATIONS:
+        if isinstance(node, ast.Call) and layer == "equations":
             name = getattr(node.func, "id", getattr(node.func, "attr", ""))
             found += (
                 [f"calls {name}"]
@@ -85,15 +84,22 @@ def test_imports_flow_one_way():
 @pytest.mark.parametrize(
     "source",
     [
-        "from undercount import plots",
-        "import undercount.reader.table",
+        "from undercount import display",
+        "import undercount.reader.tables",
         "import matplotlib",
         "print(1)",
         "pd.read_csv('a')",
     ],
 )
 def test_the_flow_check_catches_a_breach(source):
-    assert faults("sir", source)
+    assert faults("equations", source)
+
+
+@pytest.mark.parametrize("notebook", catalogue.shipped(), ids=lambda notebook: notebook.name)
+def test_a_notebook_needs_the_library_the_page_and_one_subject(notebook):
+    code = "\n".join(cell.source for cell in nbformat.read(notebook.path, 4).cells if cell.cell_type == "code")
+    rooms = set(re.findall(r"^(?:from|import) undercount\.(papers\.\w+|\w+)", code, re.MULTILINE)) - {"display"}
+    assert len(rooms) <= 1 and rooms <= {"papers.dimeglio", "papers.pullano", "checks"}
 
 
 def test_conda_the_lock_and_pyproject_are_in_step():
@@ -103,7 +109,7 @@ def test_conda_the_lock_and_pyproject_are_in_step():
         *(each for extra in project["optional-dependencies"].values() for each in extra),
     ]
     python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert python == f"python{project['requires-python']}" and pip["pip"] == ["-c requirements.lock", *wanted, "-e ."]
+    assert re.fullmatch(r"python=3\.\d+", python) and pip["pip"] == ["-c requirements.lock", *wanted, "-e ."]
     lock = (ROOT / "requirements.lock").read_text()
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; .*)?", line) for line in lock.splitlines()) and "://" not in lock
     assert lock.count("\nnumpy==") == 1, "stored outputs need the same random draws on every Python"
@@ -126,6 +132,7 @@ def test_stored_notebooks_are_executed_and_clean(notebook):
     )
 
 
+@pytest.mark.slow
 def test_the_wheel_works_outside_the_checkout(tmp_path):
     def run(*line):
         result = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, env=os.environ | {"PYTHONPATH": ""})
@@ -140,7 +147,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     (packages / "dependencies.pth").write_text(
         sysconfig.get_path("purelib")
     )  # lends the dependencies, not the editable install
-    assert run(python, "-c", "from undercount.inputs.bundled import ROOT; print(ROOT)").startswith(str(packages))
+    assert run(python, "-c", "from undercount.sources.bundled import ROOT; print(ROOT)").startswith(str(packages))
 
     run(command, "run", "power_law", "overview")
     assert "−0.5" in (tmp_path / "outputs/latest/index.html").read_text()
@@ -155,6 +162,6 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     (tmp_path / "mine/01_occitania.ipynb").write_text("edited")
     run(command, "notebooks", "mine")
     assert (
-        len(list(tmp_path.glob("mine/*.ipynb"))) == 13
+        len(list(tmp_path.glob("mine/*.ipynb"))) == len(catalogue.shipped())
         and (tmp_path / "mine/01_occitania.ipynb").read_text() == "edited"
     )

@@ -3,6 +3,7 @@
 import shutil
 import sys
 import tempfile
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
 from pathlib import Path
@@ -11,13 +12,15 @@ import nbformat
 import pandas as pd
 
 import undercount
-from undercount import claims, synthetic
-from undercount.inputs import downloads
-from undercount.inputs.bundled import REFERENCE, example, printed_claims
+from undercount import synthetic
+from undercount.common.writing import write_csv
+from undercount.display import claims
+from undercount.methods import options
 from undercount.notebooks import catalogue
 from undercount.notebooks.kernels import Kernels
-from undercount.output import write_csv
-from undercount.studies import estimators, spring
+from undercount.papers.pullano import estimators, spring
+from undercount.sources import downloads
+from undercount.sources.bundled import REFERENCE, example, printed_claims
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
@@ -39,6 +42,15 @@ def store(notebook: catalogue.Notebook, scratch: Path) -> None:
     print(f"stored {notebook.path.name}", flush=True)
 
 
+def list_options(notebook: catalogue.Notebook, function: Callable[..., object]) -> None:
+    """Put the function's options at the top of the notebook's parameters, and keep its own."""
+    content = nbformat.read(notebook.path, 4)
+    cell = content.cells[1]
+    own = [line for line in cell.source.splitlines() if line.partition(":")[0] not in options.of(function)]
+    cell.source = "\n".join([options.parameters_cell(function), *own])
+    nbformat.write(content, notebook.path)
+
+
 def store_authors() -> None:
     """The authors' estimator, and the steps from it to ours, with the defaults of `regional_fit`."""
     results, folder = undercount.regional_fit(estimator="authors", workers=0).results, spring.STORED["authors"]
@@ -53,6 +65,8 @@ def main(names: tuple[str, ...]) -> None:
         sys.exit(problem)
     for name, table in synthetic.examples().items():
         write_csv(table, example(name))
+    for name, function in (("own_serosurvey", undercount.serosurvey), ("own_epidemic", undercount.detection)):
+        list_options(*catalogue.select((name,)), function)
     notebooks = catalogue.select(tuple(name for name in names if name != "authors"))
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
         scratch = Path(folder)

@@ -1,18 +1,23 @@
 """How much of an epidemic did testing miss?
 
-The names in `__all__` are public. So is every name that a released notebook imports.
+The names in `__all__` are public. The equations are in `undercount.equations`.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from undercount.errors import InputError
+from undercount.common.errors import InputError
+from undercount.released import OldPaths
 
 if TYPE_CHECKING:
-    from undercount.api import Detection, Serosurvey, detection, serosurvey
-    from undercount.models.dimeglio import Explanations, Occitania, explanations, occitania
-    from undercount.models.law import PowerLaw, power_law
-    from undercount.models.pullano import RegionalFit, regional_fit
+    from undercount.methods.epidemic.function import detection
+    from undercount.methods.epidemic.result import Detection
+    from undercount.methods.survey.function import serosurvey
+    from undercount.methods.survey.result import Serosurvey
+    from undercount.papers.dimeglio.models import Explanations, Occitania, explanations, occitania
+    from undercount.papers.pullano.law import PowerLaw, power_law
+    from undercount.papers.pullano.regional import RegionalFit, regional_fit
 
 __all__ = [
     "Detection",
@@ -30,11 +35,15 @@ __all__ = [
     "serosurvey",
 ]
 _HOMES = {
-    "api": ("Detection", "Serosurvey", "detection", "serosurvey"),
-    "models.dimeglio": ("Explanations", "Occitania", "explanations", "occitania"),
-    "models.law": ("PowerLaw", "power_law"),
-    "models.pullano": ("RegionalFit", "regional_fit"),
+    "methods.epidemic.function": ("detection",),
+    "methods.epidemic.result": ("Detection",),
+    "methods.survey.function": ("serosurvey",),
+    "methods.survey.result": ("Serosurvey",),
+    "papers.dimeglio.models": ("Explanations", "Occitania", "explanations", "occitania"),
+    "papers.pullano.law": ("PowerLaw", "power_law"),
+    "papers.pullano.regional": ("RegionalFit", "regional_fit"),
 }
+sys.meta_path.append(OldPaths())
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs, so that help and refusals come at once."""
 
+import inspect
 import shutil
 import signal
 import sys
@@ -9,30 +10,47 @@ from typing import Any
 
 import click
 
-from undercount.errors import InputError
+from undercount.common.errors import InputError
+from undercount.methods import options
+from undercount.methods.epidemic.function import detection
+from undercount.methods.survey.function import serosurvey
 
 PATH = click.Path(path_type=Path, readable=False)
 
 
-def _telling(command: Callable[..., None]) -> Callable[..., None]:
-    """The options with which a user says what is what in a file."""
-    options = [
-        click.option(
-            "--column", multiple=True, metavar="ROLE=HEADER", help="The column of a role. A+B adds two. Repeatable."
-        ),
-        click.option(
-            "--where",
-            multiple=True,
-            metavar="HEADER=VALUE",
-            help="Keep these rows, in each file with this header. Repeatable.",
-        ),
-        click.option(
-            "--encoding", metavar="NAME", help="For files that are neither Unicode nor Western, such as cp1251."
-        ),
-    ]
-    for option in reversed(options):
-        command = option(command)
-    return command
+class _Method(click.Command):
+    """A command whose options are the parameters of a method's function, under their headings in --help."""
+
+    def __init__(self, function: Callable[..., Any], show: Callable[..., None]) -> None:
+        defined = {name: each for name, each in options.of(function).items() if each[0].group}
+        out = click.Option(["--out"], type=PATH, default=f"outputs/{function.__name__}", help="Folder for the results.")
+        self.headings = {name: option.group for name, (option, _) in defined.items()} | {"out": options.MAIN}
+        parameters = [_parameter(name, *each) for name, each in defined.items()]
+        about = inspect.getdoc(inspect.unwrap(function))
+        super().__init__(function.__name__, params=[*parameters, out], callback=show, help=about)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for heading in dict.fromkeys(self.headings.values()):
+            rows = [each.get_help_record(ctx) for each in self.params if self.headings[str(each.name)] == heading]
+            with formatter.section(heading):
+                formatter.write_dl([row for row in rows if row])
+
+
+def _parameter(name: str, option: options.Option, default: Any) -> click.Parameter:
+    if default is inspect.Parameter.empty:
+        return click.Argument([name], type=PATH, metavar=option.form)
+    kind: Any = PATH if option.form == "FILE" else str
+    if option.limits:
+        kind = int if isinstance(default, int) else float
+    settings = {"is_flag": True} if default is False else {"type": kind}
+    return click.Option(
+        [options.flag(name)],
+        help=f"{option.help} Repeatable." if option.repeats else option.help,
+        metavar=option.form or "|".join(option.choices) or None,
+        multiple=option.repeats,
+        required=option.required,
+        **settings | ({} if default is None else {"default": default}),
+    )
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "show_default": True, "max_content_width": 110})
@@ -44,7 +62,7 @@ def undercount() -> None:
 @undercount.command()
 def data() -> None:
     """Download the published inputs. This is the only command that uses the network."""
-    from undercount.inputs import downloads
+    from undercount.sources import downloads
 
     entries = list(downloads.registry().values())
     fetched = downloads.fetch(entries)
@@ -78,7 +96,7 @@ def run(names: tuple[str, ...], given: tuple[tuple[str, str], ...], out: Path, s
         return
     # Beside JupyterLab, jsonschema takes over a second to load an optional grammar that no notebook's schema uses.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-    from undercount import claims
+    from undercount.display import claims
     from undercount.notebooks import runner
 
     entries, ledger = runner.run(chosen, dict(given), out)
@@ -96,7 +114,7 @@ def run(names: tuple[str, ...], given: tuple[tuple[str, str], ...], out: Path, s
 @click.argument("folder", type=PATH)
 def notebooks(folder: Path) -> None:
     """Copy the notebooks into FOLDER, to edit them. A file that is already there is kept."""
-    from undercount.inputs.bundled import NOTEBOOKS
+    from undercount.sources.bundled import NOTEBOOKS
 
     folder.mkdir(parents=True, exist_ok=True)
     for path in sorted(NOTEBOOKS.glob("*.ipynb")):
@@ -104,101 +122,27 @@ def notebooks(folder: Path) -> None:
         click.echo(f"kept   {target}" if target.exists() else f"copied {shutil.copyfile(path, target)}")
 
 
-@undercount.command()
-@click.argument("survey", type=PATH, metavar="FILE")
-@click.option("--population", type=PATH, metavar="FILE", help="People by stratum, as a joint table or as margins.")
-@click.option("--sensitivity", default="1", help="A value, or validation counts such as 154/181.")
-@click.option("--specificity", default="1", help="A value, or validation counts such as 322/326.")
-@click.option("--by", metavar="COLUMN", help="One estimate for each round or place.")
-@click.option("--strata", metavar="COLUMN,...", help="Columns to weight by. Default: all that both files have.")
-@click.option(
-    "--method", help="raking, linear, logit or truncated. Default: post-stratify a joint table, rake margins."
-)
-@click.option("--bounds", metavar="LOW,HIGH", help="Limits on a weight relative to the mean, for logit and truncated.")
-@click.option(
-    "--groups", metavar="domains|rounds|standardised", help="What the groups of --by are. Default: a note says."
-)
-@click.option("--positive", multiple=True, metavar="VALUE", help="The code of a positive result. Repeatable.")
-@click.option("--negative", multiple=True, metavar="VALUE", help="That of a negative one. Other codes are equivocal.")
-@click.option("--cutoff", metavar="NUMBER", help="Titres from this on are positive. 0.8-1.1 gives an equivocal zone.")
-@click.option(
-    "--equivocal", default="exclude", metavar="exclude|positive|negative", help="How equivocal results count."
-)
-@_telling
-@click.option("--out", type=PATH, default="outputs/serosurvey", help="Folder for the results.")
-def serosurvey(out: Path, **options: Any) -> None:
-    """Seroprevalence from one row per person (result) or per stratum (tested, positive)."""
-    from undercount import api
-    from undercount.site import reports
-
-    result = api.serosurvey(**options)
-    result.save(out)
-    tables = [
-        reports.survey_summary(table).to_string(index=False)
-        for table in (result.prevalence, result.overall)
-        if len(table)
-    ]
-    _report(result.notes, "\n\nAll groups together:\n".join(tables), out / "prevalence.csv")
+def _serosurvey(out: Path, **given: Any) -> None:
+    found = serosurvey(**given)
+    found.save(out)
+    summary = found.summary().to_string(index=False)
+    if len(found.overall):
+        summary += f"\n\nAll groups together:\n{found.summary(overall=True).to_string(index=False)}"
+    _report(found, summary, out / "prevalence.csv")
 
 
-@undercount.command()
-@click.option("--admissions", type=PATH, metavar="FILE", help="date or week, admissions, optionally region and age.")
-@click.option("--deaths", type=PATH, metavar="FILE", help="The same with deaths. Give either file, or both.")
-@click.option("--cases", type=PATH, required=True, metavar="FILE", help="The same with cases.")
-@click.option("--population", type=PATH, required=True, metavar="FILE", help="population, optionally age and region.")
-@click.option("--serology", type=PATH, metavar="FILE", help="Antibody surveys: date, tested and positive.")
-@click.option("--prevalence", type=PATH, metavar="FILE", help="Swab surveys, of the people positive now: the same.")
-@click.option(
-    "--cases-are",
-    default="symptomatic",
-    metavar="symptomatic|all",
-    help="Whether cases include people without symptoms.",
-)
-@click.option("--contacts", type=PATH, metavar="FILE", help="Square table of contacts a day, with age bands as labels.")
-@click.option("--country", metavar="NAME", help="Use this country's contacts. Needs the countries extra.")
-@click.option("--changes", metavar="DATE,...", help="Known dates of an abrupt change in transmission.")
-@click.option(
-    "--admitted-share",
-    metavar="SHARE",
-    help="Of symptomatic cases. 0.08 is taken as known; 0.05-0.11 is a 95% range. Default: COVID-19's, by age.",
-)
-@click.option("--fatality-share", metavar="SHARE", help="The same for the share of symptomatic cases who die.")
-@click.option("--asymptomatic-share", default=0.4, help="Share of infections without symptoms.")
-@click.option("--incubation-delay", default=5.2, help="Mean days from infection to onset.")
-@click.option("--admission-delay", default=2.3, help="Mean days from onset to admission.")
-@click.option("--death-delay", default=14.5, help="Mean days from onset to death.")
-@click.option("--test-delay", default=0.0, help="Mean days from onset to the date that a case carries.")
-@click.option("--antibody-delay", default=14.0, help="Mean days from infection until antibodies appear.")
-@click.option("--antibody-half-life", type=float, metavar="DAYS", help="Let antibodies wane. Default: they last.")
-@click.option("--swab-days", metavar="DAYS", help="Days of a positive swab, or their 95% range. Default: COVID-19's.")
-@click.option("--infected-before", metavar="SHARE", help="Share of people infected before the series, or its range.")
-@_telling
-@click.option(
-    "--counts", multiple=True, metavar="ROLE=KIND", help="new, cumulative, 7-day-sum, 7-day-mean or line-list."
-)
-@click.option(
-    "--absent", metavar="zero|missing", help="What a row that is not there means. Default: zero among small counts."
-)
-@click.option(
-    "--gaps", metavar="missing|catch-up", help="Whether a count holds the gap before it. Default: its size tells."
-)
-@click.option("--weeks", metavar="iso|mmwr", help="The calendar of numbered weeks. Default: ISO, with a note.")
-@click.option("--date-order", metavar="day-first|month-first", help="For dates that do not show it.")
-@click.option("--not-cumulative", is_flag=True, help="Accept every series as new counts, unchecked.")
-@click.option("--seed", default=2020, help="For the draws behind the intervals.")
-@click.option("--out", type=PATH, default="outputs/detection", help="Folder for the results.")
-def detection(out: Path, **options: Any) -> None:
-    """Weekly detection rates from admissions or deaths, detected cases and surveys."""
-    from undercount import api
-    from undercount.site import reports
-
-    result = api.detection(**options, progress=sys.stderr.isatty())
-    result.save(out)
-    _report(result.notes, reports.epidemic_summary(result.rates).to_string(index=False), out / "report.html")
+def _detection(out: Path, **given: Any) -> None:
+    found = detection(**given, progress=sys.stderr.isatty())
+    found.save(out)
+    _report(found, found.summary().to_string(index=False), out / "report.html")
 
 
-def _report(notes: list[str], summary: str, page: Path) -> None:
-    click.echo("\n".join([*notes, "", summary, "", f"Open {page}"]))
+undercount.add_command(_Method(serosurvey, _serosurvey))
+undercount.add_command(_Method(detection, _detection))
+
+
+def _report(found: Any, summary: str, page: Path) -> None:
+    click.echo("\n".join([*found.notes, "", summary, "", found.answer, "", f"Open {page}"]))
 
 
 def _leave(message: str, code: int) -> None:

@@ -1,1 +1,1 @@
-"""Running the notebooks, and what they call to show and save their results."""
+"""Runs notebooks, records a run, and renders its site."""

@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from undercount.errors import InputError
-from undercount.inputs.bundled import NOTEBOOKS
-from undercount.notebooks.parameters import Parameter, declared
+from undercount.common.errors import InputError
+from undercount.display.parameters import Parameter, declared
+from undercount.sources.bundled import NOTEBOOKS
 
 
 @dataclass(frozen=True)

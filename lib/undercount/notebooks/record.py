@@ -9,10 +9,10 @@ from typing import Any
 
 import pooch
 
-from undercount.errors import InputError
-from undercount.inputs import downloads
-from undercount.inputs.bundled import DATA, REFERENCE, ROOT
+from undercount.common.errors import InputError
 from undercount.notebooks.catalogue import Notebook
+from undercount.sources import downloads
+from undercount.sources.bundled import DATA, REFERENCE, ROOT
 
 FORMAT = 1
 Record = dict[str, Any]  # one notebook's entry

@@ -14,16 +14,16 @@ import pandas as pd
 from joblib import cpu_count
 from tqdm import tqdm
 
-from undercount import claims
-from undercount.errors import InputError
-from undercount.inputs import downloads
-from undercount.inputs.bundled import printed_claims
-from undercount.notebooks import parameters, record
+from undercount.common.errors import InputError
+from undercount.common.text import listing
+from undercount.common.writing import locked, staged, write_csv
+from undercount.display import claims, parameters
+from undercount.notebooks import record
 from undercount.notebooks.catalogue import Notebook
 from undercount.notebooks.kernels import Kernels, NotebookError
 from undercount.notebooks.record import Record
-from undercount.output import locked, staged, write_csv
-from undercount.text import listing
+from undercount.sources import downloads
+from undercount.sources.bundled import printed_claims
 
 FIT = "regional_fit"  # its folder goes to every notebook with a parameter `fit`
 
@@ -165,7 +165,7 @@ class _Run:
 
     def write_site(self, notebooks: list[Notebook], ledger: pd.DataFrame, earlier_pages: list[str]) -> None:
         """Pages of earlier runs are made again if the navigation has changed."""
-        from undercount.site import render
+        from undercount.notebooks.site import render
 
         done, homes = self.done(), {notebook.name: notebook.home for notebook in notebooks}
         for name, entry in done.items():

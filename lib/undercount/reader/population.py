@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from undercount.reader import calendar, labels, layout, numbers, places
-from undercount.reader.columns import column_key
-from undercount.reader.lacking import Lack, column_option
-from undercount.reader.table import Table
+from undercount.reader.cells import calendar, labels, numbers
+from undercount.reader.columns.lacking import Lack, column_option
+from undercount.reader.columns.synonyms import column_key
+from undercount.reader.counts import count_columns, places
+from undercount.reader.tables.table import Table
 
 ROLES = ("region", "age", "sex", "variable", "level")  # that a population has a use for
 
@@ -48,7 +49,7 @@ def once(table: Table) -> None:
         return
     column = table.find("population")
     strata = [*places.candidates(table), *filter(None, map(table.find, ("age", "sex")))]
-    others = layout.splitting(table, [*dates, *strata], [c for c in table.cells if c not in (*dates, *strata)])
+    others = count_columns.splitting(table, [*dates, *strata], [c for c in table.cells if c not in (*dates, *strata)])
     if others and table.cells.groupby([*dates, *strata], sort=False)[column].nunique().max() > 1:
         strata += others
     cells = table.cells[table.cells[column] != ""]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from undercount.arrays import Array
+from undercount.common.arrays import Array
 
 ADMITTED_SHARE = 0.08  # of symptomatic cases
 LEAD = 60  # days of infections before the first count

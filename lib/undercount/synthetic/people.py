@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from undercount.arrays import Array
+from undercount.common.arrays import Array
 
 RISK = np.repeat([1.6, 1.3, 0.7, 0.4], 2)  # of infection, in each stratum of `town`
 

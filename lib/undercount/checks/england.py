@@ -1,0 +1,108 @@
+"""The method for users' data in England, where two independent surveys measured the truth."""
+
+import numpy as np
+import pandas as pd
+
+import undercount
+from undercount.equations.regional.disease import COVID
+from undercount.reader.cells import calendar
+from undercount.sources import england
+
+SURVEYS = ("REACT", "ONS")
+FIRST_ROUND = "2020-06-07"  # the last day of REACT's first round
+
+
+def detection(
+    fitted: pd.DataFrame | None,
+    held_out: str,
+    admission_delay: float,
+    test_delay: float,
+    seed: int,
+    series: str = "admissions",
+) -> undercount.Detection:
+    """The seven regions' `series`, anchored on the `fitted` swabs. The survey `held_out`, if any, is only predicted."""
+    swabs = [] if fitted is None else [fitted.assign(held_out=False)]
+    swabs += [with_national(england.swabs(held_out)).assign(held_out=True)] if held_out else []
+    return undercount.detection(
+        england.admissions() if series == "admissions" else None,
+        england.community_cases(),
+        england.population(),
+        deaths=england.deaths() if series == "deaths" else None,
+        prevalence=pd.concat(swabs),
+        cases_are="all",
+        admission_delay=admission_delay,
+        test_delay=test_delay,
+        seed=seed,
+        refit=False,
+    )
+
+
+def trials(admission_delay: float, test_delay: float, seed: int) -> dict[str, undercount.Detection]:
+    """Each way of anchoring the fit, named for what it is given and what it predicts."""
+    react, ons = map(england.swabs, SURVEYS)
+    options = admission_delay, test_delay, seed
+    return {
+        "no survey → ONS": detection(None, "ONS", *options),
+        "REACT's first round → ONS": detection(react[react.date <= FIRST_ROUND], "ONS", *options),
+        "REACT → ONS": detection(react, "ONS", *options),
+        "ONS → REACT": detection(ons, "REACT", *options),
+        "REACT, with deaths for admissions → ONS": detection(react, "ONS", *options, series="deaths"),
+    }
+
+
+def with_both(admission_delay: float, test_delay: float, seed: int) -> undercount.Detection:
+    return detection(pd.concat(map(england.swabs, SURVEYS)), "", admission_delay, test_delay, seed)
+
+
+def with_national(swabs: pd.DataFrame) -> pd.DataFrame:
+    """Adds a row for England on each date when every region has 100 swabs: the regions, weighted by their people."""
+    rows = swabs[swabs.tested >= 100]
+    rows = rows[rows.groupby("date").region.transform("size") == len(england.PEOPLE)]
+    weight, share = rows.region.map(england.PEOPLE) / sum(england.PEOPLE.values()), rows.positive / rows.tested
+    tested = 1 / (weight**2 / rows.tested).groupby(rows.date).sum()  # as precise as the weighted sample
+    national = pd.DataFrame(
+        {"region": "", "tested": tested, "positive": tested * (weight * share).groupby(rows.date).sum()}
+    )
+    return pd.concat([swabs, national.reset_index()])
+
+
+def predicted(found: undercount.Detection, national: bool = True) -> pd.DataFrame:
+    return found.surveys[(found.surveys.flag == "held out") & ((found.surveys.region == "all") == national)]
+
+
+def scores(found: undercount.Detection) -> pd.Series:
+    """How well the held-out rows were predicted, in percent. A row with no positive counts as a complete miss.
+
+    `covered` asks the fit's interval to hold the survey's value. `with sampling` adds that value's own interval.
+    """
+    rows, regional = predicted(found), predicted(found, national=False)
+    over = rows.fitted > rows.prevalence
+    ours = rows.fitted_low.where(over, rows.fitted_high) - rows.fitted
+    theirs = rows.prevalence_high.where(over, rows.prevalence_low) - rows.prevalence
+    ratio = rows.fitted / rows.prevalence
+    return 100 * pd.Series(
+        {
+            "error": (ratio - 1).abs().median(),
+            "bias": ratio.median() - 1,
+            "covered": rows.prevalence.between(rows.fitted_low, rows.fitted_high).mean(),
+            "covered with sampling": ((rows.fitted - rows.prevalence).abs() <= np.hypot(ours, theirs)).mean(),
+            "error by region": (regional.fitted / regional.prevalence - 1).abs().median(),
+        }
+    )
+
+
+def disagreement() -> float:
+    """REACT over ONS, in the median, with ONS interpolated to REACT's dates. No model goes into this."""
+    react, ons = (with_national(england.swabs(name)).query("region == ''").set_index("date") for name in SURVEYS)
+    shares = [rows.positive / rows.tested for rows in (react, ons)]
+    at_react = shares[1].resample("D").mean().interpolate().reindex(react.index)
+    return float((shares[0] / at_react).median())
+
+
+def national(found: undercount.Detection) -> pd.DataFrame:
+    """England's weeks, with all of its cases over the regions' projections, as points for the power law."""
+    weeks = found.rates.groupby("week").projected.sum()
+    cases = england.national_cases()
+    detected = cases.groupby(cases.index.map(calendar.week_label)).sum()[weeks.index]
+    incidence = 1e5 * (1 - COVID.asymptomatic) * weeks / sum(england.PEOPLE.values())
+    return pd.DataFrame({"incidence": incidence, "percent": 100 * detected / weeks}).reset_index()

@@ -1,0 +1,1 @@
+"""What every room may use: errors, arrays, text, the figures' style, safe writing and parallel sweeps."""

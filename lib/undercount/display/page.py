@@ -1,0 +1,154 @@
+"""What a notebook calls to check its parameters and to show and save prose, tables, figures and claims."""
+
+import json
+import re
+from collections.abc import Sequence
+from math import nan
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from IPython.display import HTML, Markdown, display
+from matplotlib.figure import Figure
+
+from undercount.common.style import alternative_text, png, shown
+from undercount.common.writing import write_csv
+from undercount.display import claims, parameters
+from undercount.display.claims import readable_claims
+from undercount.display.tables import notes_html, table_html
+from undercount.sources.bundled import printed_claims
+
+__all__ = [
+    *("Page", "example", "say", "show", "show_notes"),
+    *("estimate", "estimates", "factor", "interval", "listing", "named", "number", "span"),  # for numbers in prose
+]
+
+
+def say(text: str) -> None:
+    """Prose whose numbers come from the computation."""
+    display(Markdown(re.sub(r"\n +", "\n", text.strip())))
+
+
+def show(table: pd.DataFrame) -> None:
+    """A table, rounded so that its stored form is the same on every processor."""
+    display(HTML(table_html(table)))
+
+
+def show_notes(notes: list[str]) -> None:
+    """Messages that may hold a user's labels, which must not be read as Markdown."""
+    if notes:
+        display(HTML(notes_html(notes)))
+
+
+class Page:
+    """One execution of a notebook. Files are written only when its parameter `out` names a folder."""
+
+    def __init__(self, name: str, namespace: dict[str, Any]) -> None:
+        """Check the parameters in `namespace`, the notebook's globals, and convert them in place."""
+        self.name, self.claims, self._namespace = name, printed_claims(), namespace
+        self._results: dict[str, dict[str, Any]] = {}
+        self._summary: dict[str, str] = {}
+        namespace.update(self._values())
+        if self.out:
+            self.out.mkdir(parents=True, exist_ok=True)
+
+    def _parameters(self) -> dict[str, parameters.Parameter]:
+        declared = _declared(self._namespace.get("In", []))
+        return {name: parameter for name, parameter in declared.items() if name in self._namespace}
+
+    def _values(self) -> dict[str, Any]:
+        """As they are now: in JupyterLab people edit a parameter and run only some of the cells again."""
+        return {name: parameter.convert(self._namespace[name]) for name, parameter in self._parameters().items()}
+
+    @property
+    def out(self) -> Path | None:
+        return Path(str(self._namespace["out"])) if self._namespace.get("out") else None
+
+    @property
+    def changed(self) -> list[str]:
+        """The parameters that differ from their defaults, other than folders."""
+        values = self._values()
+        differing = [name for name, parameter in self._parameters().items() if values[name] != parameter.default]
+        return [name for name in differing if name not in ("out", "fit", "results")]
+
+    def given(self, but: Sequence[str] = (), unless_zero: Sequence[str] = ()) -> dict[str, Any]:
+        """The parameters that are not empty, as keywords for a function that takes the same names."""
+        values = self._values()
+        zero = [name for name in unless_zero if not str(values[name]).strip("0.")]
+        return {name: value for name, value in values.items() if value != "" and name not in ("out", *but, *zero)}
+
+    def answer(self, text: str) -> None:
+        """The finding in plain words, which the site repeats."""
+        self._summary["answer"] = " ".join(text.split())
+        say(f"**Answer.** {text}")
+
+    def figure(self, figure: Figure, name: str) -> None:
+        """Show and save a figure. The first one stands beside the answer on the site."""
+        image, alt = png(figure), alternative_text(figure)
+        data, metadata = shown(figure, image)
+        display(data, metadata=metadata, raw=True)
+        self._summary = {"figure": f"{name}.png", "alt": alt} | self._summary
+        if self.out:
+            self._path(f"{name}.png").write_bytes(image)
+
+    def save(self, table: pd.DataFrame, name: str) -> None:
+        if self.out:
+            write_csv(table, self._path(f"{name}.csv"))
+
+    def _path(self, name: str) -> Path:
+        """A name may have subfolders."""
+        path = Path(self.out or "", name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path
+
+    def printed(self, name: str) -> float:
+        """The published value of a claim."""
+        return float(self.claims.published[name])
+
+    def claim(
+        self,
+        name: str,
+        ours: float,
+        low: float = nan,
+        high: float = nan,
+        *,
+        calibrated: bool = False,
+        note: str = "",
+        why: str = "",
+    ) -> None:
+        """Set our value against the printed one of `data/claims.csv`, in the paper's units."""
+        if self.changed:
+            note = f"{note} Run with another {', '.join(self.changed)} than the default.".strip()
+        self._results[name] = claims.judged(
+            self.claims.loc[name], float(ours), float(low), float(high), calibrated=calibrated, note=note, why=why
+        )
+
+    def close(self) -> None:
+        """Show this notebook's claims, and leave them with the answer for the runner."""
+        ledger = claims.ledger(self.claims[self.claims.notebook == self.name], self._results, {})
+        if len(ledger):
+            long = ledger.id.str.startswith("table1_") & (ledger.verdict == "reproduced")
+            show(readable_claims(ledger[~long]).drop(columns="kind"))
+            if long.any():
+                say(
+                    f"Another {long.sum()} cells of Table 1 pass the rule; `claims.csv` lists them. They are not "
+                    "independent tests."
+                )
+            self.save(ledger, "claims")
+        if self.out:
+            self._path("summary.json").write_text(json.dumps(self._summary, indent=1), encoding="utf-8")
+
+
+def _declared(cells: list[str]) -> dict[str, parameters.Parameter]:
+    """From the cells run so far, so that a notebook is checked against itself. A kernel does not see their tags.
+
+    The parameters are in the cell before the one that papermill injects, or else in the latest that annotates `out`.
+    papermill only warns about a misspelt name.
+    """
+    for at, cell in enumerate(cells[1:], 1):
+        if cell.startswith("# Parameters\n") and (declared := parameters.declared(cells[at - 1])):
+            for name in re.findall(r"^(\w+) = ", cell, re.MULTILINE):
+                if name not in declared:
+                    raise parameters.unknown(name, list(declared))
+            return declared
+    return next((parameters.declared(cell) for cell in reversed(cells) if re.search(r"^out: ", cell, re.MULTILINE)), {})

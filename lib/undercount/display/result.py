@@ -1,0 +1,31 @@
+"""What the public models share."""
+
+from collections.abc import Callable
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from undercount.common.errors import check_choice
+from undercount.display.tables import table_html
+
+
+class Model:
+    def summary(self) -> pd.DataFrame:
+        """The main results, rounded for reading. This is what a notebook shows."""
+        raise NotImplementedError
+
+    def _figures(self) -> dict[str, Callable[[], Figure]]:
+        raise NotImplementedError
+
+    def plot(self, which: str = "") -> Figure:
+        """A figure by its name, or the main one."""
+        figures = self._figures()
+        which = which or next(iter(figures))
+        check_choice("The figure", which, tuple(figures))
+        return figures[which]()
+
+    def __repr__(self) -> str:
+        return self.summary().to_string()
+
+    def _repr_html_(self) -> str:
+        return table_html(self.summary())

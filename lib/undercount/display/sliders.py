@@ -1,0 +1,35 @@
+"""Sliders that redraw a figure. Unlike with `interact`, an error in the first drawing fails the cell."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import ipywidgets as widgets
+from matplotlib.figure import Figure
+
+from undercount.common.style import png
+
+DPI = 90
+_LOOK: dict[str, Any] = {"style": {"description_width": "16em"}, "layout": {"width": "37em", "max_width": "95%"}}
+
+
+def slider(label: str, value: float, low: float, high: float, step: float) -> widgets.FloatSlider:
+    return widgets.FloatSlider(
+        value, min=min(low, value), max=max(high, value), step=step, description=label, continuous_update=False, **_LOOK
+    )
+
+
+def choice(label: str, options: Sequence[str]) -> widgets.Dropdown:
+    return widgets.Dropdown(options=options, description=label, **_LOOK)
+
+
+def explore(draw: Callable[..., Figure], **controls: widgets.ValueWidget) -> widgets.VBox:
+    """Call `draw` with the controls' values whenever one changes."""
+    image = widgets.Image(format="png", layout={"max_width": "48em"})
+
+    def redraw(_: object = None) -> None:
+        image.value = png(draw(**{name: control.value for name, control in controls.items()}), DPI)
+
+    redraw()
+    for control in controls.values():
+        control.observe(redraw, "value")
+    return widgets.VBox([*controls.values(), image])

@@ -1,0 +1,58 @@
+"""Antibody surveys: the share of people infected so far, once their antibodies have appeared and until they wane."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.special import gammainc
+
+from undercount.common.arrays import Array
+from undercount.equations.backcalculation import surveys, walks
+from undercount.equations.backcalculation.course import Course
+from undercount.equations.backcalculation.severity import Constant, within
+from undercount.equations.backcalculation.terms import Logs, Spread, Sums
+from undercount.equations.backcalculation.unknowns import Region
+
+SHAPE = 6  # of the Gamma delay until antibodies appear: our assumption, a standard deviation of 40% of the mean
+UNKNOWN_EARLIER = Constant.between(0.001, 0.4)  # the share infected before the series, if the surveys are to tell
+_HORIZON = 2400  # days, beyond the longest series
+
+
+def positive(course: Course) -> Array:
+    """The chance of a positive test on each day after infection."""
+    days = np.arange(_HORIZON)
+    appear = np.diff(gammainc(SHAPE, (days + 0.5) * SHAPE / course.antibody_delay), prepend=0)
+    return np.convolve(appear, 0.5 ** (days / course.antibody_half_life))[:_HORIZON]
+
+
+def earlier(regions: list[Region], share: Constant) -> list[Logs]:
+    """For each region, the people of each band who were infected before the fit begins."""
+    bands, differs = len(regions[0].bands), Spread.fixed(min(share.doubt, within(2.5)))
+    common, ages = walks.constant("earlier", Spread.fixed(share.doubt)), walks.constant("earlier ages", differs, bands)
+    found = []
+    for region in regions:
+        logs = Logs(np.log(np.maximum(share.value * region.by_band(region.people), 1e-30)))
+        if share.doubt:
+            logs += Logs.of(common, np.ones((bands, 1)))
+        if share.doubt and bands > 1:
+            logs += Logs.of(ages, np.eye(bands))
+        if share.doubt and len(regions) > 1:
+            logs += Logs.of(walks.constant(f"earlier in {region.name}", differs), np.ones((bands, 1)))
+        found.append(logs)
+    return found
+
+
+def prevalence(
+    rows: pd.DataFrame, regions: list[Region], infections: list[Logs], before: list[Logs], course: Course, run_in: int
+) -> Sums:
+    """Infections count from `run_in` days before a region's first week. Those `before` begin to wane on that day."""
+    curve = positive(course)
+
+    def counted_days(region: Region) -> Array:
+        never = region.days[-1] + 1
+        return np.where(region.infection_days < region.days[0] - run_in, never, region.infection_days)
+
+    recent = surveys.weights(rows, regions, counted_days, lambda since: curve[since])
+    old = surveys.weights(
+        rows, regions, lambda region: region.days[:1] - run_in, lambda since: 0.5 ** (since / course.antibody_half_life)
+    )
+    return Sums(sparse.hstack([recent, old], "csr"), [*infections, *before])

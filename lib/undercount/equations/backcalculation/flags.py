@@ -1,0 +1,50 @@
+"""Why a week's rate is not to be trusted. A table's column `flag` joins the reasons with `; `."""
+
+import numpy as np
+import pandas as pd
+
+from undercount.common.arrays import Array
+from undercount.equations.backcalculation.course import Course, days_until, mean_days
+from undercount.equations.backcalculation.unknowns import Region
+
+FEW = 10  # admissions or deaths in a week: the count alone is then uncertain by about a third
+RUN = 3  # weeks over 100% in a row, which chance or a wrong delay seldom gives
+OVER, SEVERITY = "more detected than projected", "severity in doubt"
+
+
+def supported(weeks: pd.DataFrame) -> pd.Series:
+    """The weeks that rest on enough data, even if their rate is over 1. Every summary is over these."""
+    return weeks.flag.isin(["", OVER, SEVERITY, f"{OVER}; {SEVERITY}"])
+
+
+def lacking(region: Region, course: Course, fitted: dict[str, Array], days_seen: Array) -> dict[str, Array]:
+    """What each week lacks. `fitted` are the weekly admissions or deaths, and `days_seen` those with a count of cases.
+
+    One series is enough, so a week is flagged only if all of them fail it, under the name of the first.
+    """
+    weeks, first = np.arange(len(days_seen)), next(iter(region.series))
+    counts, missing, unfinished = np.zeros(len(weeks)), [], []
+    for role, series in region.series.items():
+        delay = course.after_onset(role)
+        later = np.minimum(weeks + int(max(mean_days(delay) - course.test_delay, 0) // 7), weeks[-1])
+        counts += fitted[role][later]
+        missing.append(np.bincount((series.days - region.days[0]) // 7, minlength=len(weeks))[later] < 4)
+        unfinished.append(region.days[6::7] + max(days_until(delay, 0.9) - course.test_delay, 1) > series.days[-1])
+    return {
+        f"few {first}": counts < FEW,
+        f"missing {first}": np.all(missing, axis=0),
+        "missing cases": days_seen < 7,
+        "unfinished": np.all(unfinished, axis=0),
+    }
+
+
+def joined(lacks: dict[str, Array], raw: Array, low: Array) -> list[str]:
+    """`raw` is the uncapped rate, and `low` the lower end of its interval.
+
+    A run of weeks over 100% shows that the severity is wrong, and nothing shows when it is right again. A week that
+    lacks data counts in such a run only if its whole interval is over 100%.
+    """
+    over = pd.Series((raw > 1) & (~np.any(list(lacks.values()), axis=0) | (low >= 1)))
+    run_starts = over.rolling(RUN).sum().shift(1 - RUN) == RUN
+    found = lacks | {OVER: raw > 1, SEVERITY: run_starts.cummax().to_numpy()}
+    return ["; ".join(flag for flag, on in found.items() if on[week]) for week in range(len(raw))]

@@ -1,0 +1,1 @@
+"""`detection`: the back-calculation on a user's own files. Start at `function`, then `analysis`."""

@@ -1,0 +1,119 @@
+"""One call of `detection`: which regions can be fitted, which are fitted together, and what was found."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+
+from undercount.common.errors import FitError, InputError
+from undercount.common.sweep import sweep
+from undercount.equations.backcalculation import antibodies
+from undercount.equations.backcalculation.model import Assumptions
+from undercount.equations.backcalculation.series import Series
+from undercount.equations.backcalculation.unknowns import Region
+from undercount.methods.epidemic import assumptions, fitting, notes, preparing, reading
+from undercount.methods.epidemic.pooling import Pool
+from undercount.methods.epidemic.reading import Files
+from undercount.methods.epidemic.result import Detection
+from undercount.methods.result import files_among
+
+
+def analyse(given: SimpleNamespace) -> Detection:
+    assumed = assumptions.of(given)
+    files = reading.read(given, assumed.published())
+    bands = preparing.bands(files.places[0], assumed.published(), [each.rows for each in files.surveys.values()])
+    lead = max(each.lead() for each in (assumed, *fitting.alternatives(assumed).values()))
+    regions, cases, failed = [], {}, {}
+    for place in files.places:
+        try:
+            region, cases[place.name] = preparing.region(place, bands, files.mixing, lead)
+            regions.append(region)
+        except FitError as error:
+            failed[place.name] = str(error)
+    _refuse_if_none(regions, failed, files)
+    _check_changes(assumed, regions)
+    surveyed = {kind: preparing.survey_rows(each, regions) for kind, each in files.surveys.items()}
+    earlier_given = given.infected_before is not None
+    if not earlier_given and "serology" in surveyed and _shows_earlier(surveyed["serology"], regions):
+        assumed = assumed._replace(earlier=antibodies.UNKNOWN_EARLIER)
+
+    groups = [regions] if surveyed else [[region] for region in regions]
+    shared = surveyed, bands.results, assumed, int(given.seed), given.refit
+    tasks = [(group, [cases[region.name] for region in group], *shared) for group in groups]
+    outcomes = sweep(_attempt, tasks, "Fitting" if given.progress else "", workers=0 if len(groups) > 12 else 1)
+    for group, outcome in zip(groups, outcomes, strict=True):
+        failed |= {region.name: outcome for region in group if isinstance(outcome, str)}
+    fits = [outcome for outcome in outcomes if not isinstance(outcome, str)]
+    _refuse_if_none(fits, failed, files)
+
+    tables = {name: _joined([piece for fit in fits for piece in fit.tables[name]], name) for name in fitting.COLUMNS}
+    tables["sensitivity"] = _sensitivity(tables.pop("ratios"))
+    used = {kind for kind, rows in surveyed.items() if not rows.held_out.all()}
+    remarks = [
+        notes.level(assumed, tables["surveys"]),
+        *notes.covid_values(assumed, set(surveyed)),
+        *notes.warnings(assumed, tables),
+        *notes.unused(given),
+        *files.notes(),
+        *bands.notes,
+        *notes.on_ages(files, bool(assumed.published()) or len(bands.model) > 1),
+        *notes.constants(assumed, tables["rates"], used),
+        *([] if earlier_given else [notes.on_earlier(assumed, regions)]),
+        *notes.on_gaps(files.places, regions, cases),
+        *(f"Region {name!r} has no result: {why}." for name, why in failed.items()),
+    ]
+    return Detection(
+        **tables,
+        failed=failed,
+        notes=remarks,
+        counted="infections" if assumed.all_infections else "symptomatic cases",
+        _inputs=files_among(*(getattr(given, role) for role in (*reading.FILES, "contacts"))),
+        _pool=Pool([own for fit in fits for own in fit.weeks], bands.results, int(given.seed)),
+    )
+
+
+def _attempt(regions: list[Region], cases: list[Series], *rest: object) -> fitting.Fitted | str:
+    try:
+        return fitting.fit(regions, cases, *rest)  # type: ignore[arg-type]
+    except FitError as error:
+        return str(error)
+
+
+def _refuse_if_none(left: list, failed: dict[str, str], files: Files) -> None:
+    if not left:
+        name, why = next(iter(failed.items()))
+        raise InputError(
+            f"{next(iter(files.tables.values())).name}: region {name!r} cannot be fitted: {why}. "
+            "Give a longer series or merge regions, and check that the files cover the same dates."
+        )
+
+
+def _check_changes(assumed: Assumptions, regions: list[Region]) -> None:
+    """Transmission changes before the counts show it, so a date may lie a little before them."""
+    first, last = min(r.days[0] for r in regions) - assumed.run_in(), max(r.days[-1] for r in regions)
+    for change in assumed.changes:
+        if not first <= change <= last:
+            day, start, end = preparing.dates(np.array([change, first, last])).strftime("%Y-%m-%d")
+            raise InputError(
+                f"--changes: {day} is outside the {' and '.join(assumed.shares)}, which show infections from {start} "
+                f"to {end}. Correct or remove it."
+            )
+
+
+def _shows_earlier(rows: pd.DataFrame, regions: list[Region]) -> bool:
+    """Antibodies can tell earlier infections from the series' own if half of the counts fall between two rounds."""
+    days = rows.day[~rows.held_out]
+    series = [next(iter(region.series.values())) for region in regions]
+    by_first, by_last = (sum(s.counts[s.first_days < day].sum() for s in series) for day in (days.min(), days.max()))
+    return bool(by_last > 2 * by_first)
+
+
+def _joined(pieces: list[pd.DataFrame], name: str) -> pd.DataFrame:
+    table = pd.concat(pieces, ignore_index=True) if pieces else pd.DataFrame()
+    return table.reindex(columns=fitting.COLUMNS[name])
+
+
+def _sensitivity(ratios: pd.DataFrame) -> pd.DataFrame:
+    change = (ratios.ratio - 1).groupby(ratios.assumption, sort=False)
+    spread = {"change": change.median(), "change_low": change.quantile(0.05), "change_high": change.quantile(0.95)}
+    return pd.DataFrame(spread).reset_index()

@@ -1,0 +1,122 @@
+"""One fit, of one region or of all those that surveys tie together, and its tables."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from undercount.common.arrays import Array
+from undercount.common.sweep import stream
+from undercount.equations.backcalculation import flags, laplace, model, surveys, weekly
+from undercount.equations.backcalculation.model import Assumptions
+from undercount.equations.backcalculation.series import Series
+from undercount.equations.backcalculation.unknowns import Region
+from undercount.equations.serology.intervals import clopper_pearson
+from undercount.methods.epidemic import preparing
+from undercount.methods.epidemic.pooling import Weeks
+from undercount.reader.cells import calendar
+from undercount.reader.cells.ages import named
+
+DRAWS = 1000
+
+
+def _ranged(*names: str) -> list[str]:
+    return [f"{name}{end}" for name in names for end in ("", "_low", "_high")]
+
+
+RATES = [
+    *("region", "week", *_ranged("projected", "rate"), "rate_raw", "incidence", "admitted_share", "flag"),
+    *("admitted_share_low", "admitted_share_high", *_ranged("fatality_share", "infections", "infected")),
+]
+COLUMNS = {
+    "rates": RATES,
+    "by_age": ["region", "age", *RATES[1:]],
+    **{role: ["region", "date", *_ranged("fitted"), "observed"] for role in ("admissions", "deaths")},
+    "surveys": ["survey", "region", "age", "date", *_ranged("prevalence", "fitted"), "flag"],
+    "ratios": ["assumption", "ratio"],
+}
+UNMET, HELD_OUT = "not met", "held out"
+
+
+class Fitted(NamedTuple):
+    tables: dict[str, list[pd.DataFrame]]  # the pieces of each table of COLUMNS
+    weeks: list[Weeks]  # of each region
+
+
+def alternatives(assumed: Assumptions) -> dict[str, Assumptions]:
+    """The other assumptions under which the fit is repeated."""
+    course, share = (
+        assumed.course,
+        " or ".join({"admissions": "admitted", "deaths": "dying"}[r] for r in assumed.shares),
+    )
+    courses = {}
+    for role, event, delay in (("admissions", "Admission", "admission_delay"), ("deaths", "Death", "death_delay")):
+        if role in assumed.shares:
+            courses[f"{event} 3 days later"] = course._replace(**{delay: getattr(course, delay) + 3})
+            courses[f"{event} up to 3 days sooner"] = course._replace(**{delay: max(getattr(course, delay) - 3, 1)})
+    courses["Cases dated 3 days later"] = course._replace(test_delay=course.test_delay + 3)
+    return {
+        f"Share {share} × 2/3": assumed._replace(severity=2 / 3),
+        f"Share {share} × 1.5": assumed._replace(severity=1.5),
+        **{name: assumed._replace(course=other) for name, other in courses.items() if other != course},
+    }
+
+
+def fit(
+    regions: list[Region],
+    cases: list[Series],
+    surveyed: dict[str, pd.DataFrame],
+    ages: Array,
+    assumed: Assumptions,
+    seed: int,
+    refit: bool,
+) -> Fitted:
+    """`ages` are the lowest of each band of the results by age."""
+    built = model.build(regions, surveyed, assumed)
+    best = laplace.fit(built.problem)
+    draws = best.draws(DRAWS, lambda name: stream(seed, name))
+    readings = [weekly.Reading(region, own, ages) for region, own in zip(regions, cases, strict=True)]
+    found = Fitted({name: [] for name in COLUMNS}, [])
+    usable = []
+    for region, reading, curves in zip(regions, readings, built.curves, strict=True):
+        tables, totals = reading.weeks(best, curves, assumed, draws, stream(seed, region.name))
+        labels = {
+            "region": region.name,
+            "week": [calendar.week_label(day) for day in preparing.dates(region.days[::7])],
+        }
+        weeks, *by_age = (table.assign(**labels) for table in tables)
+        found.weeks.append(Weeks(region.days[::7], flags.supported(weeks).to_numpy(), totals))
+        counted = slice(weeks.rate.first_valid_index(), weeks.rate.last_valid_index())
+        found.tables["rates"].append(weeks.loc[counted])
+        found.tables["by_age"] += [t.loc[counted].assign(age=age) for t, age in zip(by_age, named(ages), strict=True)]
+        for role, series in region.series.items():
+            observed = np.full(len(region.days), np.nan)
+            observed[series.first_days + series.spans // 2 - region.days[0]] = series.counts / series.spans
+            daily = reading.fitted(best, curves.severe[role], assumed.course.after_infection(role), draws)
+            found.tables[role].append(
+                daily.assign(region=region.name, date=preparing.dates(region.days), observed=observed)
+            )
+        usable.append(weeks.rate_raw.where(flags.supported(weeks) & (weeks.rate_raw > 0)))
+    for kind, rows in surveyed.items():
+        found.tables["surveys"].append(_beside(kind, rows, best.total(built.prevalence[kind], draws), best.spreads))
+
+    for name, other in alternatives(assumed).items() if refit else ():
+        rebuilt = model.build(regions, surveyed, other)
+        refitted = laplace.fit(rebuilt.problem, like=best)
+        for reading, curves, usual in zip(readings, rebuilt.curves, usable, strict=True):
+            ratios = reading.raw_rate(refitted, curves, other) / usual
+            found.tables["ratios"].append(pd.DataFrame({"assumption": name, "ratio": ratios.dropna()}))
+    return found
+
+
+def _beside(kind: str, rows: pd.DataFrame, fitted: Array, spreads: laplace.Spreads) -> pd.DataFrame:
+    """Each row of a survey with its own interval, and the fit's."""
+    if "prevalence_low" not in rows:
+        low, high = np.transpose(
+            [clopper_pearson(row.prevalence * row.tested, row.tested) for row in rows.itertuples()]
+        )
+        rows = rows.assign(prevalence_low=low, prevalence_high=high)
+    unmet = surveys.unmet(rows, fitted[:, 0], spreads.get(kind, surveys.SCATTER))
+    flag = np.select([rows.held_out, unmet], [HELD_OUT, UNMET], "")
+    labels = {name: rows[name].replace("", "all") for name in ("region", "age")}
+    return rows.assign(survey=kind, flag=flag, **labels, **weekly.ranged("fitted", fitted))

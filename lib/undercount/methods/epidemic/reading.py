@@ -1,0 +1,124 @@
+"""All the files of one call of `detection`: opened together, so that one message can say what they lack."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from types import SimpleNamespace
+from typing import NamedTuple
+
+from undercount.common.errors import InputError, check_choice
+from undercount.reader import population
+from undercount.reader.columns import lacking
+from undercount.reader.columns.hints import Hints, Pairs, pairs
+from undercount.reader.counts import age_coverage, count_columns, kinds, matching, mixing, places, prevalence
+from undercount.reader.counts.count_columns import SERIES, Layout
+from undercount.reader.counts.counting import Counts, Rules, read_counts
+from undercount.reader.counts.matching import Place
+from undercount.reader.counts.mixing import Mixing
+from undercount.reader.counts.prevalence import Surveys
+from undercount.reader.tables import opening
+from undercount.reader.tables.table import Source, Table
+from undercount.sources import spf
+
+SURVEYS = ("serology", "prevalence")
+FILES = ("admissions", "deaths", "cases", "population", *SURVEYS)
+ROLES = tuple(dict.fromkeys([*SERIES, "population", *count_columns.ROLES, "positive", "prevalence", *prevalence.ROLES]))
+
+
+class Files(NamedTuple):
+    tables: dict[str, Table]  # by role
+    places: list[Place]
+    surveys: dict[str, Surveys]
+    mixing: Mixing | None
+
+    def notes(self) -> list[str]:
+        on_tables = dict.fromkeys(note for table in self.tables.values() for note in table.notes)
+        return [*on_tables, *(self.mixing.notes if self.mixing else [])]
+
+
+def declared_kinds(given: Pairs, roles: list[str]) -> dict[str, str]:
+    found = dict(pairs("counts", given, "ROLE=KIND"))
+    for role, kind in found.items():
+        check_choice("The role in --counts", role, tuple(each for each in SERIES if each in roles))
+        check_choice(f"--counts {role}", kind, kinds.KINDS)
+    return found
+
+
+def _open(source: Source, role: str, hints: Hints) -> Table:
+    if role in SURVEYS:
+        return opening.read(source, role, ("positive", "prevalence"), hints, prevalence.ROLES)
+    return opening.read(source, role, (role,), hints, population.ROLES if role == "population" else count_columns.ROLES)
+
+
+def counts_of(source: Source, role: str, rules: Rules | None = None, hints: Hints | None = None) -> Counts:
+    """One series by itself."""
+    table, rules = _open(source, role, hints := hints or Hints()), rules or Rules()
+    rules = rules._replace(kind=spf.adapt(table, role) or rules.kind)
+    places.choose([table])
+    found = count_columns.of_counts(table, role, rules.kind)
+    lacking.refuse(found.lacks, hints)
+    return read_counts(table, found, rules)
+
+
+def read(given: SimpleNamespace, by_age: list[str]) -> Files:
+    """`given` are the arguments of `detection`. `by_age` are the series whose severity goes by age."""
+    if given.cases is None or given.population is None or (given.admissions is None and given.deaths is None):
+        raise InputError("Give --cases and --population, with --admissions, --deaths or both.")
+    if given.contacts is not None and given.country:
+        raise InputError("--contacts and --country both say who meets whom. Give one of the two.")
+    sources = {role: source for role in FILES if (source := getattr(given, role)) is not None}
+    hints = Hints.given(given.column, given.where, given.encoding, ROLES)
+    rules = Rules("new" if given.not_cumulative else None, given.absent, given.gaps, given.weeks, given.date_order)
+    declared = declared_kinds(given.counts, list(sources))
+    tables = {role: _open(source, role, hints) for role, source in sources.items()}
+    people, series = tables["population"], [role for role in SERIES if role in tables]
+    kind = {role: spf.adapt(tables[role], role) or declared.get(role, rules.kind) for role in series}
+    spf.adapt(people, "population")
+    people.declined.discard("region")  # where the counts are added up, so are its regions, without their total
+    lacks = population.lacks(people)
+    if not lacks:
+        population.once(people)
+    places.choose(list(tables.values()))
+    layouts = {role: count_columns.of_counts(tables[role], role, kind[role]) for role in series}
+    lacks = [*(lack for each in layouts.values() for lack in each.lacks), *lacks, *matching.population_lacks(people)]
+    lacking.refuse(
+        [*lacks, *(lack for role in SURVEYS if role in tables for lack in prevalence.lacks(tables[role]))], hints
+    )
+    _refuse_same_counts(sources, tables, layouts)
+
+    region = people.find("region")
+    rules = rules._replace(known_regions=frozenset(people.keys(region)) - {""} if region else frozenset())
+    counts = {role: read_counts(tables[role], layouts[role], rules._replace(kind=kind[role])) for role in series}
+    aliases = spf.ALIASES if any(tables[role].adapted for role in series) else {}
+    matched = matching.match(counts, population.read_population(people), aliases)
+    age_coverage.check(counts, people, by_age)
+    surveys = {
+        role: matching.placed(prevalence.read_surveys(tables[role], rules.date_order, rules.weeks), matched, aliases)
+        for role in SURVEYS
+        if role in tables
+    }
+    first = tables[series[0]]
+    if any(first.named(header) in places.candidates(first) for header, _ in hints.where):
+        for each in surveys.values():
+            if not each.table.find("region"):
+                each.table.note(
+                    "it names no region, so it was taken for a survey of only the places that --where kept."
+                )
+    if tables["cases"].adapted and (given.cases_are != "all" or not given.test_delay):
+        tables["cases"].note(
+            "these are all positives by date of test, so --cases-are all and a --test-delay suit them."
+        )
+    return Files(tables, matched, surveys, mixing.given(given.contacts, given.country, people, given.encoding))
+
+
+def _refuse_same_counts(sources: Mapping[str, Source], tables: dict[str, Table], layouts: dict[str, Layout]) -> None:
+    """One file may serve several roles, but not with the same numbers."""
+    seen: dict[object, str] = {}
+    for role, found in layouts.items():
+        source, table = sources[role], tables[role]
+        file = Path(source).resolve() if isinstance(source, str | Path) else id(source)
+        used = table.headers[found.value or found.when]
+        if (other := seen.setdefault((file, table.sheet, used), role)) != role:
+            raise InputError(
+                f"{table.name}: column {used!r} would give both the {other} and the {role}. Say which is which: "
+                f"--column {other}=HEADER --column {role}=HEADER"
+            )

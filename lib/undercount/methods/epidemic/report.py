@@ -1,0 +1,79 @@
+"""The files that `detection` leaves for its user."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from undercount.common.style import alternative_text, png
+from undercount.common.text import estimates, number
+from undercount.common.writing import earlier_table, locked, staged, write_csv
+from undercount.display.templating import fill
+from undercount.equations.backcalculation import flags
+
+if TYPE_CHECKING:
+    from undercount.methods.epidemic.result import Detection
+
+FILES = {
+    "rates": "detection_rates.csv",
+    "by_age": "detection_rates_by_age.csv",
+    "surveys": "surveys.csv",
+    "sensitivity": "sensitivity.csv",
+}
+
+
+def epidemic_summary(rates: pd.DataFrame) -> pd.DataFrame:
+    """Each region, or each region and age. Weeks over 100% count in full; only those that lack data are left out."""
+    keys = [column for column in ("region", "age") if column in rates]
+    rates = rates.assign(text=estimates(rates, "rate", 100), detected=rates.rate_raw * rates.projected)
+    every, supported, unflagged = (
+        weeks.groupby(keys, sort=False) for weeks in (rates, rates[flags.supported(rates)], rates[rates.flag == ""])
+    )
+    columns = {
+        "weeks": every.size(),
+        "flagged": every.flag.agg(lambda flag: (flag != "").sum()),
+        "over 100%": every.rate_raw.agg(lambda rate: (rate > 1).sum()),
+        "median rate %": (100 * supported.rate_raw.median()).map(number),
+        "overall rate %": (100 * supported.detected.sum() / supported.projected.sum()).map(number),
+        "last week without a flag": unflagged.week.last(),
+        "its rate %": unflagged.text.last(),
+    }
+    return pd.DataFrame(columns, every.size().index).fillna("").reset_index()
+
+
+def sensitivity_summary(sensitivity: pd.DataFrame) -> pd.DataFrame:
+    rounded = (100 * sensitivity.drop(columns="assumption").astype(float)).round()
+    return pd.DataFrame(
+        {
+            "assumption": sensitivity.assumption,
+            "change in a weekly rate, % (median, 5th to 95th percentile)": estimates(rounded, "change"),
+        }
+    )
+
+
+def save(found: "Detection", out: Path, inputs: tuple[Path, ...]) -> None:
+    tables = {file: getattr(found, name) for name, file in FILES.items()}
+    written = [file for file, table in tables.items() if len(table) or table is found.sensitivity]
+    with locked(out), staged(out, keep=inputs) as stage:
+        for file, table in tables.items():
+            if file in written or earlier_table(out / file, table):
+                write_csv(table, stage / file)
+        described = {}
+        for name, pages in found.pages().items():
+            for page, draw in enumerate(pages, 1):
+                file, figure = f"{name}_{page}.png" if page > 1 else f"{name}.png", draw()
+                (stage / file).write_bytes(png(figure))
+                described[file] = alternative_text(figure)
+        report = fill(
+            "report",
+            title="Detection rates (synthetic data)" if found.synthetic else "Detection rates",
+            counted=found.counted,
+            summary=found.summary(),
+            by_age=epidemic_summary(found.by_age) if len(found.by_age) else None,
+            files=written,
+            figures=described,
+            sensitivity=sensitivity_summary(found.sensitivity),
+            flags=found.rates.flag.str.split("; ").explode().value_counts().drop("", errors="ignore").to_dict(),
+            notes=found.notes,
+        )
+        (stage / "report.html").write_text(report, encoding="utf-8")

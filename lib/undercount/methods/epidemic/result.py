@@ -1,0 +1,86 @@
+"""What `detection` returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from undercount.common.style import labelled
+from undercount.common.text import number, percent
+from undercount.equations.backcalculation.weekly import SHARES
+from undercount.methods.epidemic import figures, preparing, report
+from undercount.methods.epidemic.pooling import Pool
+from undercount.methods.result import Result
+
+
+@dataclass(frozen=True, repr=False)
+class Detection(Result):
+    """What `detection` found. A table is empty if its input was not given."""
+
+    rates: pd.DataFrame  # by region and ISO week, in fractions; `flag` says why a week is not to be trusted
+    admissions: pd.DataFrame  # observed and fitted, per day
+    sensitivity: pd.DataFrame  # relative change in the weekly rates under other assumptions
+    failed: dict[str, str]  # the regions with no result, and why
+    notes: list[str]
+    _inputs: tuple[Path, ...] = field(default=(), repr=False)
+    deaths: pd.DataFrame = field(default_factory=pd.DataFrame)  # like `admissions`
+    by_age: pd.DataFrame = field(default_factory=pd.DataFrame)  # like `rates`
+    surveys: pd.DataFrame = field(default_factory=pd.DataFrame)  # each row beside its fitted value
+    counted: str = "symptomatic cases"  # or "infections": what `projected` counts, and a rate is a share of
+    _pool: Pool = field(default=Pool([], preparing.NONE, 0), repr=False, compare=False)
+
+    def period(self, first: str | date, last: str | date, from_age: int = 0) -> pd.Series:
+        """All regions together, over the weeks whose Thursday lies between two dates, flagged or not.
+
+        It gives `rate`, and `infected` by the end of the last week, with their intervals.
+        """
+        return self._pool.over(first, last, from_age)
+
+    @property
+    def answer(self) -> str:
+        if not (whole := self._pool.overall()):
+            return "No week has enough data for an answer. The flags say what each one lacks."
+        found, people, day = whole
+        return labelled(
+            f"By {day.day} {day:%B %Y}, about {number(people * found.infected, 2)} people had been infected, which is "
+            f"{percent(found, 'infected', 2)} of the population. "
+            f"Testing found {percent(found, 'rate', 2)} of {self.counted}.",
+            self.synthetic,
+        )
+
+    def summary(self) -> pd.DataFrame:
+        return report.epidemic_summary(self.rates)
+
+    def sensitivity_summary(self) -> pd.DataFrame:
+        """`sensitivity`, rounded for reading."""
+        return report.sensitivity_summary(self.sensitivity)
+
+    def pages(self) -> dict[str, list[Callable[[], Figure]]]:
+        """Each figure by name, in as many pages as its panels need. `plot` draws the first page."""
+        rates, draw_rates = self.rates, partial(figures.rates, counted=self.counted)
+        drawings: dict[str, tuple[Callable[..., Figure], pd.DataFrame]] = {
+            "rates": (draw_rates, rates),
+            "infections": (figures.infections, rates),
+            "surveys": (figures.surveys, self.surveys),
+            "fit": (figures.fit, self.admissions),
+            "fit_deaths": (partial(figures.fit, role="deaths"), self.deaths),
+            **{share: (partial(figures.share, column=share), rates.dropna(subset=share)) for share in SHARES.values()},
+        }
+        if len(self.by_age) and self.by_age.region.nunique() == 1:
+            drawings["rates_by_age"] = draw_rates, self.by_age.assign(region=self.by_age.age)
+        return {
+            name: [partial(draw, page, self.synthetic) for page in figures.paged(table)]
+            for name, (draw, table) in drawings.items()
+            if len(table)
+        }
+
+    def _figures(self) -> dict[str, Callable[[], Figure]]:
+        return {name: pages[0] for name, pages in self.pages().items()}
+
+    def save(self, out: str | Path) -> None:
+        """Write `report.html`, with its tables and figures, into a folder."""
+        report.save(self, Path(out), self._inputs)

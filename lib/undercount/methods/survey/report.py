@@ -1,0 +1,34 @@
+"""The files that `serosurvey` leaves for its user."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from undercount.common.style import png
+from undercount.common.text import estimates, number
+from undercount.common.writing import earlier_table, locked, staged, write_csv
+
+if TYPE_CHECKING:
+    from undercount.methods.survey.result import Serosurvey
+
+
+def survey_summary(prevalence: pd.DataFrame) -> pd.DataFrame:
+    prevalence = prevalence.round(6)
+    return prevalence.loc[:, :"positive"].assign(
+        **{
+            "crude %": estimates(prevalence, "crude", 100),
+            "prevalence %": estimates(prevalence, "prevalence", 100),
+            "design effect": prevalence.design_effect.map(number),
+        }
+        | ({"ratio to the first": estimates(prevalence, "ratio")} if "ratio" in prevalence else {})
+    )
+
+
+def save(found: "Serosurvey", out: Path, inputs: tuple[Path, ...]) -> None:
+    with locked(out), staged(out, keep=inputs) as stage:
+        write_csv(found.prevalence, stage / "prevalence.csv")
+        if len(found.overall) or earlier_table(out / "overall.csv", found.overall):
+            write_csv(found.overall, stage / "overall.csv")
+        (stage / "prevalence.png").write_bytes(png(found.plot()))
+        (stage / "notes.txt").write_text("".join(f"{note}\n" for note in found.notes), encoding="utf-8")

@@ -1,1 +1,0 @@
-"""The papers' models as public objects. Each holds tidy tables, shows itself in a notebook, and can plot itself."""

@@ -1,0 +1,1 @@
+"""Each paper's public models, analyses, figures and claims."""

@@ -1,0 +1,50 @@
+"""The claims of Dimeglio et al."""
+
+from undercount.common.text import interval
+from undercount.display.page import Page
+from undercount.equations.sir.calibration import EDITIONS
+from undercount.papers.dimeglio.models import Occitania
+
+
+def occitania(page: Page, model: Occitania) -> None:
+    solved = (
+        "The text omits the testing share and Occitania's start, so they were solved to give the printed predictions."
+    )
+    changed = "Settings were changed after the calibration."
+    for place, days in model.days.items():
+        page.claim(
+            f"{place.lower()}_predicted",
+            days.seroprevalence.iloc[-1],
+            calibrated=model.as_paper,
+            note=solved,
+            why=changed,
+        )
+    eve = model.days["Occitania"].seroprevalence["2020-03-16"]
+    page.claim("occitania_before_lockdown", eve, calibrated=True, note="It rests on the same calibration.")
+
+    first, second = (interval(model.surveys.loc[name], "percent") for name in ("toulouse_2020", "toulouse_2021_crude"))
+    inferred = "The count of 8 is inferred from this percentage, so only the ends of the interval are a check."
+    page.claim("occitania_survey_2020", *first, calibrated=True, note=inferred)
+    page.claim("occitania_survey_2021_crude", *second)
+    for year, (_, low, high) in ((2020, first), (2021, second)):
+        page.claim(f"occitania_survey_{year}_low", low)
+        page.claim(f"occitania_survey_{year}_high", high)
+
+    page.claim(
+        "occitania_men",
+        100 - page.printed("occitania_women"),
+        why="The printed shares of women and men add up to 101%.",
+    )
+    for name, start in EDITIONS.items():
+        share = float(100 * start.undetected / (start.undetected + start.detected))
+        page.claim(
+            f"undetected_share_{name}",
+            share,
+            why="Its results say 3 undetected carriers, but its methods start from 50.",
+        )
+    page.close()
+
+
+def explanations(page: Page) -> None:
+    page.claim("asymptomatic_cruise", 100 * 104 / 128)
+    page.close()

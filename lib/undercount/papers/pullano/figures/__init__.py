@@ -1,0 +1,1 @@
+"""One figure for each function. They take result tables."""

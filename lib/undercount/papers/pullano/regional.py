@@ -1,0 +1,161 @@
+"""Pullano et al.: the regional model, fitted to admissions."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from undercount.common.errors import InputError, check_choice, check_range
+from undercount.common.france import STUDIED, named
+from undercount.common.text import estimates
+from undercount.display.result import Model
+from undercount.papers.pullano import robustness, spring
+from undercount.papers.pullano.figures import fit as fit_plots
+from undercount.papers.pullano.figures import rates as plots
+from undercount.sources import pullano
+from undercount.sources.bundled import printed
+from undercount.sources.geography import outlines
+
+LABELS = {"ours": "our fit", "authors": "the authors' estimator"}
+
+
+class RegionalFit(Model):
+    """What `regional_fit` returns. One that was loaded has the tables, and the figures that need no input."""
+
+    def __init__(
+        self, results: spring.Results, projections: Sequence[spring.Projection] = (), origin: str = ""
+    ) -> None:
+        self.results, self.projections, self.origin = results, list(projections), origin
+        self.rates = results.detection_rates  # by region and week
+        self.totals = results.totals.set_index("region")  # over weeks 20 to 26
+        self.infected = results.infected  # percent, by region and date
+        self.estimator, self.label = results.estimator, LABELS[results.estimator]
+        self.on_floor = results.on_floor  # the regions whose last weeks rest on a numerical floor
+
+    @classmethod
+    def load(cls, folder: str = "") -> "RegionalFit":
+        """From the folder `regional_fit` of a run. The default is the stored reference of our fit."""
+        results, origin = spring.load(folder)
+        return cls(results, origin=origin)
+
+    def other(self) -> "RegionalFit":
+        """The stored reference of the other estimator."""
+        return self.load(str(spring.STORED["authors" if self.estimator == "ours" else "ours"]))
+
+    def week(self, number: int) -> pd.DataFrame:
+        """One week, from 20 to 26, by region."""
+        return self.results.week(number)
+
+    def table1(self) -> pd.DataFrame:
+        """In the layout and units of the paper's Table 1."""
+        return spring.table1(self.results)
+
+    @cached_property
+    def _diagnosis(self) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
+        if not self.projections:
+            raise InputError("A loaded fit has no parameters. Call undercount.regional_fit() to fit them.")
+        return spring.diagnose(self.projections)
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """By region, with intervals, reproduction numbers and warnings."""
+        return self._diagnosis[0]
+
+    def deviance_lost(self) -> pd.Series:
+        """By region, how much worse step 1 fits at the authors' lag and delay."""
+        theirs = pullano.authors_fit()
+        return pd.Series({p.region.name: spring.deviance_lost(p, theirs.loc[p.region.name]) for p in self.projections})
+
+    def summary(self) -> pd.DataFrame:
+        columns = {
+            "symptomatic cases": estimates(self.totals, "projected", digits=2),
+            "detected (%)": estimates(self.totals, "rate", 100, 2),
+            "in week 26 (%)": self.marked(estimates(self.week(26), "rate", 100, 2)),
+        }
+        return pd.DataFrame(columns).rename(index=named)
+
+    def beside_printed(self, column: str) -> pd.DataFrame:
+        """One column of Table 1, such as `rate_w26`: printed, by the authors' estimator, and by our fit."""
+        columns = {"printed": estimates(printed("pullano_table1").reindex(columns=self.table1().columns), column)}
+        for fit in sorted([self, self.other()], key=lambda each: each.estimator):
+            cells = estimates(fit.table1(), column, digits=2)
+            columns[fit.label] = cells if column.endswith("w20") else fit.marked(cells)
+        return pd.DataFrame(columns).rename(index=named).rename_axis("region")
+
+    def marked(self, cells: pd.Series) -> pd.Series:
+        """A dagger on the regions that rest on a floor."""
+        return cells.mask(cells.index.isin(self.on_floor), cells + " †")
+
+    def _figures(self) -> dict[str, Callable[[], Figure]]:
+        paper = printed("pullano_table1")
+        figures: dict[str, Callable[[], Figure]] = {}
+        if "France" in self.totals.index:
+            figures |= {
+                "national": lambda: plots.national(self.rates, paper.loc["France"]),
+                "table1": lambda: plots.table1(
+                    self.table1(), paper, self.label, (self.other().label, self.other().table1())
+                ),
+                "map": lambda: plots.regional_map(self.week(26), outlines(), self.on_floor, self.label),
+                "ranking": lambda: plots.ranking(self.week(26), paper, self.on_floor, self.label),
+            }
+        if self.projections:
+            figures |= {
+                "admissions": lambda: fit_plots.admissions(self._days()),
+                "residuals": lambda: fit_plots.residuals(self._days()),
+                "parameters": lambda: fit_plots.parameters(self.parameters, pullano.authors_fit()),
+                "ridge": lambda: fit_plots.ridge(self._diagnosis[1]),
+                "reproduction": lambda: fit_plots.reproduction(self.parameters),
+                "cases": lambda: fit_plots.cases(self.rates, pullano.detected().symptomatic),
+            }
+        return figures
+
+    def _days(self) -> dict[str, pd.DataFrame]:
+        return {each.region.name: spring.daily_admissions(each) for each in self.projections}
+
+
+def regional_fit(
+    regions: str | Sequence[str] = "all",
+    *,
+    estimator: str = "ours",
+    severity: float = 1.0,
+    admission_days: float = 2.3,
+    asymptomatic: float = 0.4,
+    isolation: float = 0.9,
+    runs: int = 500,
+    seed: int = 2020,
+    workers: int = 1,
+) -> RegionalFit:
+    """Fit the model of Pullano et al. to each region's admissions, and project its cases. It needs `undercount data`.
+
+    Args:
+        regions: Short names such as "IDF,OCC", or "all" for the 12 and France.
+        estimator: "ours" follows the paper's text. "authors" follows their code, from their published step 1.
+        severity: Multiplies the share of cases admitted.
+        admission_days: Mean days from onset to admission.
+        asymptomatic: The share of infections without symptoms.
+        isolation: The share of its contacts that a detected case gives up.
+        runs: Stochastic runs for each region.
+        seed: For those runs.
+        workers: Processes; 0 uses every core. The numbers do not depend on it.
+    """
+    names = [name.strip().upper() for name in (regions.split(",") if isinstance(regions, str) else regions)]
+    for name in names or [""]:
+        check_choice("A region", name, ("ALL", *STUDIED))
+    check_choice("estimator", estimator, tuple(LABELS))
+    check_range("severity", severity, 0.1, 3)
+    check_range("admission_days", admission_days, 1, 21)
+    check_range("asymptomatic", asymptomatic, 0.01, 0.9)
+    check_range("isolation", isolation, 0, 1)
+    check_range("runs", runs, 10, 20_000)
+    check_range("seed", seed, 0, 2**32)
+    check_range("workers", workers, 0, 256)
+    assumed = {"admission_days": admission_days, "asymptomatic": asymptomatic, "isolation": isolation}
+    places = spring.regions("all" if "ALL" in names else ",".join(dict.fromkeys(names)))
+    places = [robustness.assuming(region, severity, **assumed) for region in places]
+    if estimator == "authors" and (severity, *assumed.values()) != (1, 2.3, 0.4, 0.9):
+        raise InputError(
+            "The authors' step 1 holds only for their own constants. Leave those, or use estimator='ours'."
+        )
+    projections = spring.project_all(places, int(runs), int(seed), int(workers), estimator)
+    return RegionalFit(spring.results(projections, estimator), projections)

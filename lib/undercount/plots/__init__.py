@@ -1,1 +1,0 @@
-"""One figure per function, in one style. Functions take result tables and return a figure."""

@@ -1,0 +1,1 @@
+"""What a cell says: a label, a number, a date or an age."""

@@ -1,0 +1,153 @@
+"""Dates, and ISO or MMWR weeks. The order of day and month is decided from the whole column."""
+
+import re
+from datetime import date, timedelta
+from functools import partial
+
+import pandas as pd
+
+from undercount.common.errors import InputError
+from undercount.reader.cells import labels
+from undercount.reader.tables.table import Table
+
+MAX_YEARS = 5
+CALENDARS = ("iso", "mmwr")
+ORDERS = ("day-first", "month-first")
+_MONTHS = ("jan", "fe[bv]", "mar", "a[pv]r", "ma[yi]", "jun|juin", "jul|juil", "aug|aou", "sep", "oct", "nov", "dec")
+_TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*$")
+_WEEKDAY = re.compile(r"^((mon|tue|wed|thu|fri|sat|sun|lun|mer|jeu|ven|sam|dim)[a-z]*|mardi)[ ,.]+")
+_WEEK = re.compile(
+    r"(?P<year>\d{4})[ /.]?(?:w|s|wk|week)? ?(?P<week>\d{1,2})|"
+    r"(?:w|s|wk|week) ?(?P<week2>\d{1,2})[ /,]+(?P<year2>\d{4})"
+)
+
+
+def week_label(day: pd.Timestamp) -> str:
+    return day.strftime("%G-W%V")
+
+
+def monday(days: pd.Series) -> pd.Series:
+    return days - pd.to_timedelta(days.dt.day_of_week, "D")
+
+
+def _parts(text: str, order: str) -> tuple[int, int, int]:
+    numbers = re.findall(r"\d+", text)
+    named = [month for month, name in enumerate(_MONTHS, 1) if re.search(rf"(?<![a-z])({name})[a-z]*", text)]
+    if named and len(numbers) == 2:
+        day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+        return int(year), named[-1], int(day)
+    if re.fullmatch(r"\d{8}", text):
+        return int(text[:4]), int(text[4:6]), int(text[6:])
+    if not re.fullmatch(r"\d+([ /.]+\d+){2}\.?", text):
+        raise ValueError
+    first, second, third = map(int, numbers)
+    if len(numbers[0]) == 4:
+        return first, second, third
+    return (third, second, first) if order == "day-first" else (third, first, second)
+
+
+def parse_date(cell: object, order: str, epoch: date = date(1899, 12, 30)) -> date | None:
+    if isinstance(cell, date):
+        return date(cell.year, cell.month, cell.day)
+    text = _WEEKDAY.sub("", _TIME.sub("", labels.key(cell)).removeprefix("'"))
+    try:
+        if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):  # a spreadsheet's count of days
+            return epoch + timedelta(int(text[:5]))
+        year, month, day = _parts(text, order)
+        if year < 100:
+            year += 2000 if year < 70 else 1900
+        found = date(year, month, day)
+    except (ValueError, OverflowError):
+        return None
+    return found if 1900 <= found.year < 2200 else None
+
+
+def parse_week(cell: object, calendar: str = "iso") -> date | None:
+    """The first day of a week such as 2020-W53. An MMWR week begins on Sunday, and its week 1 holds 4 January too."""
+    if not (match := _WEEK.fullmatch(labels.key(cell))):
+        return None
+    year, week = int(match["year"] or match["year2"]), int(match["week"] or match["week2"])
+    if not 1900 <= year < 2200:
+        return None
+    fourth = date(year, 1, 4)
+    first = fourth - timedelta((fourth.weekday() + (calendar == "mmwr")) % 7) + timedelta(weeks=week - 1)
+    return first if (first + timedelta(3)).year == year else None
+
+
+def holds_dates(table: Table, column: str) -> bool:
+    """Whether most of the first cells are dates. Bare numbers do not count, although they could be serial dates."""
+    cells = [cell for cell in table.cells[column][:500].unique() if cell != ""][:30]
+    dated = [not labels.key(cell).isdigit() and any(parse_date(cell, order) for order in ORDERS) for cell in cells]
+    return sum(dated) > 0.7 * len(cells)
+
+
+def holds_weeks(table: Table, column: str) -> bool:
+    """Whether a column numbers its weeks. One named `week` may hold dates, and one named `date` may hold 2020-W20."""
+    keys = [key for key in table.keys(column).unique() if key not in labels.MISSING]
+    if column == table.find("week"):
+        return not any(
+            parse_date(key, order) for key in keys for order in ORDERS if not _WEEK.fullmatch(key) or len(key) == 5
+        )
+    return all(re.fullmatch(r"\d{4} ?w\d\d?", key) for key in keys)
+
+
+def dates(table: Table, column: str, order: str | None) -> pd.Series:
+    readings = [
+        table.each(column, partial(parse_date, order=o, epoch=table.epoch)) for o in ([order] if order else ORDERS)
+    ]
+    best = min(readings, key=lambda reading: reading.isna().sum())
+    table.refuse(
+        best.isna(),
+        column,
+        f"is not a date{f' read {order}' if order else ' like the rest of its column'}. Write it as 2020-05-11.",
+    )
+    if readings[0].notna().all() and readings[-1].notna().all():
+        table.refuse(
+            readings[0] != readings[-1],
+            column,
+            "is ambiguous, and no other row shows whether day or month comes first. "
+            "Give --date-order day-first or month-first.",
+        )
+    return _within_limit(table, pd.to_datetime(best))
+
+
+def weeks(table: Table, column: str, calendar: str | None = None) -> pd.Series:
+    """First days, from weeks such as 2020-W09 and 202009, or from week numbers beside a column of years."""
+    text = table.keys(column)
+    bare = text.str.fullmatch(r"(w|s|wk|week)? ?\d{1,2}")
+    if bare.any() and (year := table.find("year")):
+        text = text.where(~bare, table.keys(year) + " " + text)
+    readings = {name: text.map({key: parse_week(key, name) for key in text.unique()}) for name in CALENDARS}
+    if not calendar:
+        says = "mmwr" in labels.squeezed(table.headers[column])
+        fits_better = readings["mmwr"].isna().sum() < readings["iso"].isna().sum()
+        calendar, other = ("mmwr", "iso") if says or fits_better else ("iso", "mmwr")
+        days = "Sunday to Saturday" if calendar == "mmwr" else "Monday to Sunday"
+        table.note(f"took the weeks for {calendar.upper()} weeks, {days}. If they are not, give --weeks {other}.")
+    table.refuse(
+        readings[calendar].isna(),
+        column,
+        f"is not an {calendar.upper()} week of a known year. Write it as 2020-W20 or give a column year, and "
+        "check --weeks.",
+    )
+    return _within_limit(table, pd.to_datetime(readings[calendar]))
+
+
+def _within_limit(table: Table, days: pd.Series) -> pd.Series:
+    if days.max() > days.min() + pd.DateOffset(years=MAX_YEARS):
+        raise InputError(
+            f"{table.name}: the dates run from {days.min():%Y-%m-%d} (row {days.idxmin()}) to {days.max():%Y-%m-%d} "
+            f"(row {days.idxmax()}), over the limit of {MAX_YEARS} years. Correct them, or keep some with --where."
+        )
+    return days
+
+
+def given_dates(texts: list[str], order: str | None) -> list[pd.Timestamp]:
+    """The dates of `--changes`."""
+    readings = [{parse_date(text, each) for each in ([order] if order else ORDERS)} - {None} for text in texts]
+    for text, found in zip(texts, readings, strict=True):
+        if len(found) != 1:
+            raise InputError(
+                f"--changes: {text!r} is not a clear date. Write dates as 2020-03-17, separated by commas."
+            )
+    return [pd.Timestamp(found.pop()) for found in readings]

@@ -1,0 +1,60 @@
+"""What the user said about the files: which column is what, which rows to keep, and how they were saved."""
+
+import codecs
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from undercount.common.errors import InputError
+from undercount.common.text import listing
+
+Pairs = str | Iterable[str] | Mapping[str, object] | None  # NAME=VALUE, several of those, or a dict
+NONE = "none"  # as the header of a role: no column has it
+
+
+def pairs(option: str, given: Pairs, form: str) -> list[tuple[str, str]]:
+    """One text may hold several pairs, with commas or semicolons between them. A dict's value may be a list."""
+    if isinstance(given, Mapping):
+        lists = {name: values if isinstance(values, list | tuple) else [values] for name, values in given.items()}
+        return [(str(name), str(value)) for name, values in lists.items() for value in values]
+    texts = re.split(r"[;,](?=[^;,=]+=)", given) if isinstance(given, str) else given or []
+    found = [str(text).partition("=") for text in texts if str(text).strip()]
+    for name, sign, _ in found:
+        if not (sign and name.strip()):
+            raise InputError(f"--{option} cannot be {name!r}: write it as {form}.")
+    return [(name.strip(), value.strip()) for name, _, value in found]
+
+
+@dataclass
+class Hints:
+    columns: list[tuple[str, str]] = field(default_factory=list)  # role and header
+    where: list[tuple[str, str]] = field(default_factory=list)  # header and value
+    encoding: str | None = None
+    used: set[tuple[str, str]] = field(default_factory=set)  # the pairs that some file had a use for
+    seen: dict[str, list[str]] = field(default_factory=dict)  # the headers of each file
+
+    @classmethod
+    def given(cls, column: Pairs, where: Pairs, encoding: str | None, roles: tuple[str, ...]) -> "Hints":
+        columns = [(role.lower().replace("-", "_"), header) for role, header in pairs("column", column, "ROLE=HEADER")]
+        for role, _ in columns:
+            if role not in roles:
+                raise InputError(
+                    f"--column: {role!r} is not a role. Write ROLE=HEADER, with one of {listing(roles, 30)}."
+                )
+        try:
+            codecs.lookup(encoding or "utf-8").incrementaldecoder().decode(b"") + ""
+        except (LookupError, TypeError):
+            raise InputError(f"--encoding cannot be {encoding!r}: give a name such as cp1251 or shift_jis.") from None
+        return cls(columns, pairs("where", where, "HEADER=VALUE"), encoding)
+
+    def unused(self) -> list[str]:
+        """A sentence for each option that no file had a use for."""
+        return [
+            f"--{option} {name}={value} fits no file: none {needs}."
+            for option, given, needs in (
+                ("column", self.columns, "has that header and a use for that role"),
+                ("where", self.where, "has that header"),
+            )
+            for name, value in given
+            if (name, value) not in self.used and (option, value.lower()) != ("column", NONE)
+        ]

@@ -1,0 +1,175 @@
+"""A user's counts, surveys and population, matched region by region."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from undercount.common.errors import InputError
+from undercount.common.text import listing
+from undercount.reader.cells import ages, labels
+from undercount.reader.columns.lacking import Lack, where_option
+from undercount.reader.counts import count_columns, places
+from undercount.reader.counts.counting import Counts
+from undercount.reader.counts.places import ALL
+from undercount.reader.counts.prevalence import Surveys
+from undercount.reader.population import Population
+from undercount.reader.tables import totals
+from undercount.reader.tables.table import Table
+
+Aliases = dict[str, str]  # from labels to the one name of their region
+
+
+class Place(NamedTuple):
+    key: str
+    name: str
+    counts: dict[str, pd.DataFrame]  # for each role: `start`, `span` and `count`, then the count of each age band
+    people: pd.Series  # by the lowest age of each band; one entry if the file has no ages
+
+
+def population_lacks(table: Table) -> list[Lack]:
+    """Rows that repeat an age, or the whole, have to be told apart."""
+    keys = [*places.candidates(table), *filter(None, map(table.find, ("age", "sex")))]
+    others = count_columns.splitting(table, keys, [column for column in table.cells if column not in keys])
+    return count_columns.split_by(table, others, bool(table.find("region")), bool(table.find("age")))
+
+
+def match(counts: dict[str, Counts], population: Population, aliases: Aliases) -> list[Place]:
+    """The first of `counts` says which regions there are."""
+    counts = {role: _renamed(each, aliases) for role, each in counts.items()}
+    role, *others = counts
+    people = _people(population, set(counts[role].names), aliases)
+    wanted = set(people.region).intersection(*(each.names for each in counts.values()))
+    counts = {role: _only(each, wanted) for role, each in counts.items()}
+    first = counts[role]
+    if len(first.names) == 1:  # a file that names no region is about the only one there is
+        (only,) = first.names
+        for other in others:
+            if list(counts[other].names) == [ALL] or (only == ALL and len(counts[other].names) == 1):
+                counts = counts | {
+                    other: counts[other]._replace(rows=counts[other].rows.assign(region=only), names=first.names)
+                }
+        if only == ALL and people.region.nunique() > 1:
+            people = _without_whole(population.table, people)
+            population.table.note(f"added up its regions, because the {role} name none.")
+        if only == ALL or set(people.region) == {ALL}:
+            people = people.assign(region=only)
+    for other in others:
+        _refuse_unmatched(first, counts[other].table, counts[other].names)
+        _refuse_unmatched(counts[other], first.table, first.names)
+    spelt = population.table.spellings(region) if (region := population.table.find("region")) else {}
+    _refuse_unmatched(first, population.table, {key: spelt.get(key, key) for key in people.region})
+    if unused := sorted(set(people.region) - set(first.names)):
+        population.table.note(f"no counts for {listing(spelt.get(key, key) for key in unused)}.")
+    split = {role: _by_region(each) for role, each in counts.items()}
+    sizes = people.groupby(["region", "age"]).people.sum()
+    return [
+        Place(key, name, {role: split[role][key] for role in counts}, sizes[key]) for key, name in first.names.items()
+    ]
+
+
+def _without_whole(table: Table, people: pd.DataFrame) -> pd.DataFrame:
+    """A country among many regions, although its figure may be of another year."""
+    sizes = people.groupby("region").people.sum()
+    if len(sizes) > 5 and abs(2 * sizes.max() / sizes.sum() - 1) < 0.02:
+        table.drop(people.region == sizes.idxmax(), "the total of the other regions")
+    return people.loc[table.cells.index]
+
+
+def _by_region(counts: Counts) -> dict[str, pd.DataFrame]:
+    rows = counts.rows[["start", "span", "count"]].join(counts.by_age)
+    return dict.fromkeys(counts.names, rows[:0]) | dict(list(rows.groupby(counts.rows.region)))
+
+
+def placed(surveys: Surveys, known: list[Place], aliases: Aliases) -> Surveys:
+    """The same rows with `region` as the name of a place, or empty for all of them."""
+    table, keys = surveys.table, surveys.rows.region
+    names = {"": ""} | {place.key: place.name for place in known}
+    names |= {label: name for label, name in aliases.items() if name in names.values()}
+    if list(names) == ["", ALL] and keys.nunique() == 1:
+        if keys.iloc[0]:
+            table.note(
+                f"took {labels.shown(table.cells[table.find('region')].iloc[0])!r} for the region of the counts."
+            )
+        names[keys.iloc[0]] = ""
+    table.refuse(
+        ~keys.isin(names),
+        table.find("region"),
+        f"is not a region of the counts, which have {listing((place.name for place in known), 8)}. "
+        "Use the same names, or leave the cell empty for a survey of all of them.",
+    )
+    youngest = min(place.people.index.min() for place in known)
+    remedy = (
+        f"is younger than the population, which starts at {youngest:g}. Remove the row, or give the whole population."
+    )
+    table.refuse((surveys.rows.high <= youngest).sort_index(), table.find("age"), remedy)
+    return surveys._replace(rows=surveys.rows.assign(region=keys.map(names)))
+
+
+def _renamed(counts: Counts, aliases: Aliases) -> Counts:
+    same = {label: labels.tight(name) for label, name in aliases.items()}
+    names = {same.get(label, label): aliases.get(label, name) for label, name in counts.names.items()}
+    return counts._replace(rows=counts.rows.assign(region=counts.rows.region.replace(same)), names=names)
+
+
+def _only(counts: Counts, wanted: set[str]) -> Counts:
+    """A file of our own sources holds every region, so the others say which are wanted."""
+    left_out = [name for key, name in counts.names.items() if key not in wanted]
+    if not (counts.table.adapted and wanted and left_out):
+        return counts
+    counts.table.note(f"left out {listing(left_out)}, which the other files lack.")
+    return counts._replace(
+        rows=counts.rows[counts.rows.region.isin(wanted)], names={k: n for k, n in counts.names.items() if k in wanted}
+    )
+
+
+def _people(population: Population, wanted: set[str], aliases: Aliases) -> pd.DataFrame:
+    table = population.table
+    region, age, sex = (table.find(role) for role in ("region", "age", "sex"))
+    totals.drop_labelled(table, [region, age, sex, *population.columns[:1]])
+    totals.drop_sums(table, [region, age, sex], population.people.to_frame())
+    if region:
+        table.groups(region)
+        totals.drop_subtotals(table, region, population.people, wanted | set(aliases))
+    people = pd.DataFrame(
+        {
+            "people": population.people[table.cells.index],
+            "region": table.labels(region).replace({k: labels.tight(v) for k, v in aliases.items()}) if region else ALL,
+            "age": ages.lowest_in(table, age) if age else 0.0,
+        }
+    )
+    parts = {column: table.keys(column) for column in (sex, "dep", *places.candidates(table)) if column in table.cells}
+    table.refuse_repeats(people[["region", "age"]].assign(**parts), "region and age" if age else "region")
+    table.refuse(
+        people.groupby("region").people.transform("sum") == 0,
+        str(population.people.name),
+        "leaves its region empty. Give the number of people.",
+    )
+    if region and age:
+        lacking = people.groupby("region").age.transform("nunique") < people.age.nunique()
+        table.refuse(
+            lacking,
+            region,
+            "lacks an age band that another region has. Check its spelling, and give every region the same bands.",
+        )
+    return people
+
+
+def _refuse_unmatched(counts: Counts, other: Table, theirs: dict[str, str]) -> None:
+    for key, name in counts.names.items():
+        if key in theirs:
+            continue
+        unnamed, named = (counts.table, other) if list(counts.names) == [ALL] else (other, counts.table)
+        if [ALL] in (list(counts.names), list(theirs)):
+            header = named.headers[named.find("region")]
+            raise InputError(
+                f"{unnamed.name}: the header has no column region, but {named.name} has several regions. Name "
+                "that column "
+                f"with --column region=HEADER, add the regions up with --column region=none, or keep one: "
+                f"{where_option(header, counts.whole or name) if named is counts.table else where_option(header)}"
+            )
+        rows = counts.rows.row[counts.rows.region == key]
+        raise counts.table.error(
+            rows.min() if len(rows) else counts.table.cells.index[0],
+            f"region {name!r} is not in {other.name}, which has {listing(theirs.values(), 8)}. "
+            "Use the same names in every file, keep some with --where, or add them up with --column region=none.",
+        )

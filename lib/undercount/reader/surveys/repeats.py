@@ -1,0 +1,94 @@
+"""A serosurvey that would count the same people twice: by repeated ids, or by stacked breakdowns."""
+
+import re
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+
+from undercount.common.errors import InputError
+from undercount.common.text import listing
+from undercount.reader.cells import calendar, labels, numbers
+from undercount.reader.columns.lacking import where_option
+from undercount.reader.columns.synonyms import SYNONYMS
+from undercount.reader.surveys import survey_columns
+from undercount.reader.tables import totals
+from undercount.reader.tables.table import Table
+
+
+def refuse_ids(table: Table, design: dict[str, str], tested: pd.Series, rounds_by: str) -> None:
+    """Ids may begin again in each round, stratum, cluster or household. Dates are rounds only as `rounds_by`."""
+    units = [design[role] for role in ("design_stratum", "cluster") if role in design]
+    for column in survey_columns.present(table, "id"):
+        ids = table.cells[column].to_numpy()
+        named = tested.to_numpy() & (ids != "")
+        hashes = np.sort(np.fromiter(map(hash, ids[named]), np.int64))  # for millions of ids, faster than a set
+        names_the_study = column == "study_id" and len(set(hashes)) == 1
+        if (hashes[1:] != hashes[:-1]).all() or names_the_study:
+            continue
+        cells = table.cells[named]
+        rounds = [c for c in cells if survey_columns.is_round(table, c) and not calendar.holds_dates(table, c)]
+        households = [c for c in cells if c.startswith(("household", "hh"))]
+        within = dict.fromkeys(filter(None, [column, rounds_by, *rounds, *units, *households]))
+        repeated = cells[list(within)].duplicated() & ~cells[column].isin(["NA", "N/A", "."])
+        if repeated.any():
+            shown = listing(map(repr, map(labels.shown, cells[column][repeated].unique()[:1000])), 5)
+            raise table.error(
+                repeated.idxmax(),
+                f"{table.headers[column]} repeats {shown}, so these people would count twice. Keep one row for each, "
+                "name the rounds with --by and --groups rounds, or give --column id=none if they are different people.",
+            )
+        if rounds and not rounds_by and cells[[column, *units, *households]].duplicated().any():
+            header = table.headers[rounds[0]]
+            table.note(f"people return in several rounds, and count each time. Give --by {header} to part them.")
+
+
+def _stacked(table: Table, row: object, option: str = "") -> InputError:
+    remedy = option or "remove the other rows, or keep some with --where."
+    return table.error(
+        row, f"the table counts the same people more than once, as by age and then by sex. Keep one breakdown: {remedy}"
+    )
+
+
+def refuse_by_totals(table: Table, columns: list[str], positive: str) -> None:
+    """Each row says `all` for the variable that it is not split by, or the rows add up to twice their total."""
+    marked = pd.DataFrame({c: totals.labelled(table, c) for c in columns}, table.cells.index).any(axis=1)
+    if len(columns) > 1 and marked.all():
+        raise _stacked(table, table.cells.index[0])
+    if positive and marked.sum() == 1 and len(marked) > 4:
+        counts = numbers.counts(table, positive)
+        if 0 < 1.8 * counts[marked].sum() <= counts[~marked].sum() and len(_labels(table, columns)) == 1:
+            raise _stacked(table, marked.idxmax())
+
+
+def _labels(table: Table, columns: list[str]) -> dict[str, pd.Series]:
+    """The columns that could hold the levels of a breakdown."""
+    return {c: table.keys(c) for c in columns if table.cells[c].nunique() <= 200 and not numbers.is_numeric(table, c)}
+
+
+def _same_people(first: pd.DataFrame, second: pd.DataFrame, slack: float) -> bool:
+    return min(len(first), len(second)) > 1 and np.allclose(first.sum(), second.sum(), rtol=slack)
+
+
+def refuse_stacked(table: Table, columns: list[str], counts: pd.DataFrame) -> None:
+    """Two sets of rows with different kinds of label, which hold about the same people and positives."""
+    keys = {column: table.keys(column) for column in columns if table.cells[column].nunique() <= 200}
+    for (column, own), (_, levels) in permutations(keys.items(), 2):
+        filled, other_filled = ~own.isin(labels.MISSING), ~levels.isin(labels.MISSING)
+        sizes = counts.tested[filled].sum(), counts.tested[other_filled].sum()
+        if not (filled & other_filled).any() and min(sizes) > 0.8 * max(sizes):  # each row fills one column
+            raise _stacked(table, other_filled.idxmax())
+        if own.nunique() > 1 and (own.groupby(levels).nunique() == 1).mean() > 0.7 and levels.nunique() > own.nunique():
+            names = own.unique()  # one column names the breakdown, and another its levels
+            says_so = column in SYNONYMS["variable"] or any(re.match(r"(age|sexe?|gender)\b", name) for name in names)
+            unlike = levels.str.contains(r"\d").groupby(own).any().nunique() > 1
+            alike = counts.positive.any() and len(counts.groupby(own).sum().drop_duplicates()) == 1
+            if says_so or (alike and unlike):
+                first = labels.shown(table.cells[column].iloc[0])
+                raise _stacked(table, (own == names[1]).idxmax(), where_option(table.headers[column], first))
+    for own in _labels(table, columns).values():  # ages, then other levels, in one column
+        aged, sexes = own.str.contains(r"\d"), own.map(labels.sex_label).isin(["m", "f"])
+        words = ~aged & ~own.isin(labels.MISSING)
+        banded = own[aged].str.contains(r"\d ?(?:\d*\+|to | \d)|[<>]").all()
+        if banded and (_same_people(counts[aged], counts[sexes], 0.1) or _same_people(counts[aged], counts[words], 0)):
+            raise _stacked(table, words.idxmax())

@@ -1,0 +1,138 @@
+"""A user's serosurvey: people or strata, with their results and their place in the sampling design."""
+
+from functools import reduce
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from undercount.common.errors import InputError
+from undercount.common.text import several
+from undercount.reader.cells import labels, numbers
+from undercount.reader.surveys import repeats, results
+from undercount.reader.surveys.results import Coding
+from undercount.reader.surveys.survey_columns import Layout
+from undercount.reader.tables import totals
+from undercount.reader.tables.table import Table
+
+
+class Survey(NamedTuple):
+    """Rows that are alike in every column that matters are added up under the first of them.
+
+    `counts` has `tested` and `positive`, then the sums of the weights and of their squares among negatives and
+    positives, then `stratum` and `cluster` as numbers. Rows with nobody tested stay, because their clusters count.
+    """
+
+    table: Table
+    counts: pd.DataFrame
+    columns: list[str]  # those that could be strata of the population
+    by: str  # the column that splits it, if any
+
+
+def read_survey(table: Table, layout: Layout, coding: Coding, by: str, rounds: bool, wanted: list[str]) -> Survey:
+    """`rounds` says whether the groups are rounds. `wanted` are the columns that a population could be matched by."""
+    design, values = layout.design, layout.values
+    columns = [str(column) for column in table.cells if column not in (*values.values(), design.get("weight"))]
+    if "tested" in values or "negative" in values:
+        counts = _strata_counts(table, columns, values, coding)
+        repeats.refuse_stacked(table, [column for column in columns if column not in (by, *design.values())], counts)
+    else:
+        counts = _person_counts(table, columns, values["result"], coding)
+        repeats.refuse_ids(table, design, counts.tested > 0, by if rounds else "")
+    counts = _placed(table, design, counts)
+    weight = _weights(table, design["weight"], counts.tested > 0) if "weight" in design else 1.0
+    counts = counts.mul(weight > 0, axis=0) if "weight" in design else counts
+    if not counts.tested.sum():
+        raise InputError(f"{table.name} has no usable row: nobody has a result. Fill in the results.")
+    negative = counts.tested - counts.positive
+    sums = {"weight_0": weight * negative, "weight_1": weight * counts.positive}
+    sums |= {"square_0": weight**2 * negative, "square_1": weight**2 * counts.positive}
+    units = {
+        name: _codes(table, design.get(role, ""))
+        for name, role in (("stratum", "design_stratum"), ("cluster", "cluster"))
+    }
+
+    kept = [column for column in columns if column in wanted or column == by]
+    codes = chain(units.values(), (pd.factorize(table.cells[column].to_numpy())[0] for column in kept))
+    group = reduce(lambda one, other: pd.factorize(one * (other.max() + 1) + other)[0], codes)
+    first = ~pd.Series(group).duplicated().to_numpy()
+    added = {name: np.bincount(group, column) for name, column in (dict(counts.items()) | sums).items()}
+    table.cells = table.cells[first]
+    found = pd.DataFrame(added | {name: code[first] for name, code in units.items()}, table.cells.index)
+    return Survey(table, found, columns, by)
+
+
+def _placed(table: Table, design: dict[str, str], counts: pd.DataFrame) -> pd.DataFrame:
+    """Only a row with no result may lack its cluster or stratum. ND may well be the name of one."""
+    for column in filter(None, map(design.get, ("design_stratum", "cluster"))):
+        unknown = table.keys(column).isin(labels.MISSING - {"nd"})
+        remedy = "is not known, so the row has no place in the design. Fill it in."
+        table.refuse(unknown & (counts.tested > 0), column, remedy)
+        table.cells, counts = table.cells[~unknown], counts[~unknown]
+    return counts
+
+
+def _codes(table: Table, column: str) -> np.ndarray:
+    if not column:
+        return np.zeros(len(table.cells), int)
+    return pd.factorize(table.labels(column), sort=True)[0]
+
+
+def _weights(table: Table, column: str, tested: pd.Series) -> pd.Series:
+    weight = numbers.read(table, [column], counts=False)[column]
+    table.refuse(
+        weight.isna() & tested,
+        column,
+        "is not a weight, but the row has a result. Fill it in, or give 0 to leave the row out.",
+    )
+    if zeros := int(((weight == 0) & tested).sum()):
+        table.note(f"left out {several(zeros, 'row')} whose weight is 0.")
+    return weight.fillna(0)
+
+
+def _person_counts(table: Table, columns: list[str], column: str, coding: Coding) -> pd.DataFrame:
+    """A person may well have `all` in some column, so only a row with no result, or headed Total, is a total."""
+    if columns:
+        unread = table.with_cells()
+        if not any(coding[:3]):
+            unread.cells = table.cells[~table.each(column, results.is_word).astype(bool)]
+        else:
+            unread.cells = table.cells[table.cells[column].to_numpy() == ""]
+        labelled = (
+            pd.DataFrame({c: unread.each(c, lambda cell: totals.is_total(labels.key(cell))) for c in columns})
+            .astype(bool)
+            .any(axis=1)
+        )
+        headed = table.cells[columns[0]][-1000:].isin(["Total", "TOTAL", "total", "Total:"])
+        rows = labelled.index[labelled].union(headed.index[headed])
+        table.drop(pd.Series(table.cells.index.isin(rows), table.cells.index), "totals")
+    found = results.read(table, column, coding)
+    return pd.DataFrame({"tested": found.notna().astype(float), "positive": found.fillna(0)})
+
+
+def _strata_counts(table: Table, columns: list[str], values: dict[str, str], coding: Coding) -> pd.DataFrame:
+    """From positive and tested, positive and negative, or the number of people with each result."""
+    if coding.equivocal == "positive" and "result" not in values:
+        raise InputError(f"{table.name} has counts, so --equivocal cannot apply. Add them: --column positive=A+B")
+    repeats.refuse_by_totals(table, columns, values.get("positive", ""))
+    totals.drop_labelled(table, [*columns, values.get("result", "")])
+    found = results.read(table, values["result"], coding) if "result" in values else None
+    counts = pd.DataFrame({role: numbers.counts(table, column) for role, column in values.items() if role != "result"})
+    for role in counts:
+        table.refuse(counts[role] % 1 > 0, values[role], "is not a whole number. Give the count of people.")
+    if found is not None:
+        counts = counts.assign(tested=counts.tested * found.notna(), positive=counts.tested * found.fillna(0))
+    elif "negative" in counts:
+        counts["tested"] = counts.positive + counts.pop("negative")
+    else:
+        more = f"is more than {table.headers[values['tested']]}. Correct one of the two."
+        table.refuse(counts.positive > counts.tested, values["positive"], more)
+    totals.drop_sums(table, columns, counts)
+    counts = counts.loc[table.cells.index, ["tested", "positive"]]
+    if (empty := counts.isna().any(axis=1)).any():
+        strata = several(empty.sum(), "stratum", "strata")
+        table.note(f"left out {strata} with an empty count, the first in row {empty.idxmax()}.")
+    if columns and found is None and (repeated := table.cells[columns].duplicated()).any():
+        table.note(f"added up rows with the same labels, first at row {repeated.idxmax()}.")
+    return counts.mask(empty, 0)

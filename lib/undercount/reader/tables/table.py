@@ -1,0 +1,134 @@
+"""A table whose cells are kept as they were typed, with the number of each row in its file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from datetime import date
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from undercount.common.errors import InputError
+from undercount.common.text import listing, several
+from undercount.reader.cells import labels
+from undercount.reader.columns.synonyms import SYNONYMS
+from undercount.reader.files.workbooks import UNCOMPUTED
+
+MAX_REGIONS = 500
+UNNAMED = ("column_", "unnamed")  # how the keys of columns without a header begin
+Source: TypeAlias = str | Path | pd.DataFrame
+
+
+@dataclass
+class Table:
+    name: str
+    cells: pd.DataFrame  # columns by header key, rows by their number in the file, "" where empty
+    headers: dict[str, str]  # as typed
+    delimiter: str = ""
+    sheet: str = ""
+    other_sheets: dict[str, list[str]] = field(default_factory=dict)  # with their headers
+    epoch: date = date(1899, 12, 30)  # day 0 of serial dates
+    notes: list[str] = field(default_factory=list)  # what was assumed, for the user to check
+    units: dict[str, str] = field(default_factory=dict)  # from a row under the header
+    told: set[str] = field(default_factory=set)  # the roles for which the user named a column
+    declined: set[str] = field(default_factory=set)  # and those that the user said no column has
+    chosen: dict[str, str] = field(default_factory=dict)  # the column of a role, where more than its name decides
+    adapted: bool = False  # whether an adapter for one of our sources rewrote it
+
+    def note(self, text: str) -> None:
+        if (line := f"{Path(self.name).name}: {text}") not in self.notes:
+            self.notes.append(line)
+
+    def error(self, row: object, text: str) -> InputError:
+        return InputError(f"{self.name}, row {row}: {text}")
+
+    def refuse(self, bad: pd.Series, column: str, text: str) -> None:
+        """Stop at the first bad row, quoting its cell before `text`."""
+        if bad.any():
+            row = bad.idxmax()
+            more = f" {several(bad.sum() - 1, 'more row is', 'more rows are')} like it." if bad.sum() > 1 else ""
+            raise self.error(
+                row, f"{self.headers[column]} {labels.shown(self.cells.at[row, column])[:60]!r} {text}{more}"
+            )
+
+    def find(self, role: str) -> str:
+        """The column that plays a role, or the empty string."""
+        if role in self.declined and role not in self.told:
+            return ""
+        usable = (name for name in SYNONYMS[role] if name in self.cells and (name == role or name not in self.told))
+        column = self.chosen.get(role, next(usable, ""))
+        if column and column != role:
+            self.note(f"took column {self.headers[column]!r} for {role}.")
+        return column
+
+    def named(self, header: str) -> str:
+        """The column that a user means: by its exact header, or else whatever its case and spacing."""
+        exact = [column for column, typed in self.headers.items() if typed == header.strip()]
+        alike = [column for column, typed in self.headers.items() if labels.squeezed(typed) == labels.squeezed(header)]
+        return next(iter(exact or (alike if "+" not in header else [])), "")
+
+    def each(self, column: str, convert: Callable[[Any], Any]) -> pd.Series:
+        """Convert each distinct cell once."""
+        codes, cells = pd.factorize(self.cells[column].to_numpy())
+        if self.sheet and UNCOMPUTED in list(cells):
+            remedy = "was never computed. Open the workbook in a spreadsheet and save it again."
+            self.refuse(self.cells[column] == UNCOMPUTED, column, remedy)
+        converted = pd.Series([convert(cell) for cell in cells], dtype=None if len(cells) else object)
+        return converted.take(codes).set_axis(self.cells.index).rename(column)
+
+    def with_cells(self, **columns: pd.Series) -> "Table":
+        """A copy that shares the notes."""
+        return replace(self, cells=self.cells.assign(**columns))
+
+    def keys(self, column: str) -> pd.Series:
+        """Cells whatever their case, accents and punctuation."""
+        return self.each(column, labels.sex_label if column in SYNONYMS["sex"] else labels.key)
+
+    def label(self, column: str, cell: object) -> str:
+        """What a cell is matched by between files: its key without spaces. An age keeps them."""
+        if column in SYNONYMS["sex"]:
+            return labels.sex_label(cell)
+        return labels.key(cell) if column in SYNONYMS["age"] else labels.tight(cell)
+
+    def labels(self, column: str) -> pd.Series:
+        return self.each(column, lambda cell: self.label(column, cell))
+
+    def spellings(self, column: str) -> dict[str, str]:
+        return labels.spellings(self.cells[column], lambda cell: self.label(column, cell))
+
+    def groups(self, column: str) -> dict[str, str]:
+        """The spelling of each label in a column that splits the analysis."""
+        self.refuse(self.keys(column) == "", column, "is empty. Fill it in, or remove the row.")
+        if (count := self.labels(column).nunique()) > MAX_REGIONS:
+            raise InputError(
+                f"{self.name}: column {self.headers[column]} has {count} labels, over the limit of "
+                f"{MAX_REGIONS}. Merge some, or keep some with --where."
+            )
+        return self.spellings(column)
+
+    def drop(self, rows: pd.Series, what: str) -> None:
+        if rows.any():
+            numbers = rows.index[rows.to_numpy()]
+            named = (
+                listing(numbers)
+                if len(numbers) <= 5
+                else f"{', '.join(map(str, numbers[:4]))} and {len(numbers) - 4:,} more"
+            )
+            self.note(f"left out {what}: {'rows' if len(numbers) > 1 else 'row'} {named}.")
+            self.cells = self.cells[~rows]
+        if self.cells.empty:
+            raise InputError(
+                f"{self.name} has no usable row{f': all are {what}' if rows.any() else ''}. Add rows under the header."
+            )
+
+    def refuse_repeats(self, keys: pd.DataFrame, what: str) -> None:
+        repeated = keys.duplicated()
+        if repeated.any():
+            row = repeated.idxmax()
+            first = (keys == keys.loc[row]).all(axis=1).idxmax()
+            raise self.error(
+                row,
+                f"a duplicate of the {what} in row {first}. Remove a true copy. If the rows differ, add the "
+                "column that says how, or keep one kind with --where "
+                "HEADER=VALUE.",
+            )

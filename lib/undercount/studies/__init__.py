@@ -1,1 +1,0 @@
-"""Where inputs meet equations and become result tables."""

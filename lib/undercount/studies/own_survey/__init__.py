@@ -1,1 +1,0 @@
-"""Seroprevalence from a user's own survey: what `undercount.serosurvey` does between reading and writing."""

@@ -1,0 +1,39 @@
+"""The notebooks as people use them in JupyterLab: one kernel, and only some cells run again."""
+
+import re
+
+import nbformat
+import pytest
+from helpers import ROOT
+from nbclient import NotebookClient
+
+pytestmark = pytest.mark.slow
+
+
+def answers(name, *edits):
+    """The answer at first, and after each edit of the parameters, when only that cell and the analysis run again."""
+    notebook = nbformat.read(ROOT / "notebooks" / name, 4)
+    declared, start, analysis = [cell.source for cell in notebook.cells if cell.cell_type == "code"][:3]
+    sources = [declared, start, analysis]
+    for old, new in edits:
+        assert old in declared
+        sources += [declared.replace(old, new), analysis]
+    notebook.cells = [nbformat.v4.new_code_cell(source) for source in sources]
+    NotebookClient(notebook, kernel_name="python3", allow_errors=True).execute()
+    firsts = [cell.outputs[0] for cell in notebook.cells if cell.outputs]
+    return [first.evalue if "evalue" in first else first.data["text/markdown"] for first in firsts]
+
+
+def test_an_edited_sensitivity_takes_effect():
+    found = answers(
+        "10_own_serosurvey.ipynb", *(('sensitivity: str = ""', f"sensitivity: str = {v}") for v in (0.5, '"0.5"'))
+    )
+    assert [re.search(r"([\d.]+)%", answer)[1] for answer in found] == ["11.5", "19.7", "19.7"]
+
+
+def test_an_edited_delay_takes_effect_and_is_checked():
+    usual = "admission_delay: float = 2.3"
+    first, later, refused = answers(
+        "11_own_epidemic.ipynb", (usual, "admission_delay: float = 20"), (usual, "admission_delay: float = -1")
+    )
+    assert first != later and later.startswith("**Answer.**") and "admission_delay cannot be '-1'" in refused

@@ -1,0 +1,104 @@
+"""The equations of the back-calculation, against hand calculations, plain loops and the regional model."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import optimize, stats
+
+from undercount.equations.backcalculation import antibodies, flags, laplace, severity, swabs, walks
+from undercount.equations.backcalculation.course import Course, mean_days
+from undercount.equations.backcalculation.series import Series, convolution
+from undercount.equations.backcalculation.terms import Logs, Matrix, Observed, Spread, Sums
+from undercount.equations.regional.disease import COMPARTMENTS, COVID, E
+from undercount.equations.regional.model import Schedule, State, expected
+from undercount.methods.epidemic.assumptions import constant
+from undercount.reader.counts import corrections
+
+
+def test_the_delay_to_admission_is_the_regional_models():
+    one, idle = np.ones(1), Schedule(np.zeros((99, 1, 1, 1)), np.zeros((99, 1, 2)), np.zeros((99, 1, 1)))
+    disease = replace(COVID, mild=np.zeros(1), severe=one, infectiousness=one, susceptibility=one)
+    flows, _ = expected(disease, one, idle, State(np.zeros(1), np.eye(len(COMPARTMENTS))[E]))
+    ours = Course().after_infection("admissions")
+    np.testing.assert_allclose(ours[1:], flows.admissions[: len(ours) - 1, 0] / 0.6, rtol=2e-3, atol=1e-12)
+
+
+@given(st.floats(0.5, 30), st.floats(1, 21), st.floats(3, 60), st.floats(0, 21))
+def test_delays_have_their_means(incubation, admission, death, test):
+    course = Course(0.4, incubation, admission, death, test)
+    for role, after_onset in (("admissions", admission), ("deaths", death), ("cases", test)):
+        assert mean_days(course.after_infection(role)) == pytest.approx(incubation + after_onset, rel=0.01)
+
+
+def test_severity_and_swabs_by_hand():
+    assert severity.published("admissions")[[49, 90]] == pytest.approx([0.01791, 0.16938], rel=1e-3)
+    assert severity.published("deaths")[74] == pytest.approx(0.04108, rel=1e-3)
+    curve = swabs.positive(swabs.DAYS.value)
+    assert curve.sum() == pytest.approx(8.6, abs=0.05) and curve[[4, 10]] == pytest.approx([0.77, 0.50], abs=0.025)
+    assert swabs.positive(4).sum() == pytest.approx(4)
+
+
+def test_antibodies_appear_and_wane():
+    lasting, waning = (antibodies.positive(Course(antibody_half_life=days)) for days in (np.inf, 100))
+    assert (1 - lasting).sum() == pytest.approx(14, abs=0.01) and lasting[300] == pytest.approx(1)
+    assert waning[300] / waning[200] == pytest.approx(0.5) and waning[114] == pytest.approx(0.5, abs=0.01)
+
+
+def test_counts_are_a_plain_loop_over_infections():
+    rng = np.random.default_rng(1)
+    infections, delay = rng.random(5 + 14), rng.random(4)
+    series = Series(np.array([70, 71, 77]), np.array([1, 3, 7]), *[np.zeros(3)] * 3)
+    loop = [
+        sum(infections[5 + day - 70 - k] * delay[k] for day in range(first, first + span) for k in range(4))
+        for first, span in zip(series.first_days, series.spans, strict=True)
+    ]
+    np.testing.assert_allclose(series.summing(np.arange(70, 84)) @ convolution(delay, 14, 5) @ infections, loop)
+
+
+@pytest.mark.parametrize("wide", [False, True])
+def test_the_fit_and_its_draws_match_a_general_optimiser(wide):
+    weights, counts = np.array([[1.0, 2], [3, 1], [0, 5]]), np.array([310.0, 440, 520])
+    unknown = walks.constant("x", Spread.fixed(3.0), 2)
+    sums = Sums(Matrix(weights), [Logs.of(unknown, np.eye(2))])
+    some = Observed("some", counts[:2], sums._replace(weights=sums.weights[:2]), Spread.fixed(0.1))
+    rest = Observed("rest", counts[2:], sums._replace(weights=sums.weights[2:]), Spread.fixed(0.1), wide)
+    found = laplace.fit(laplace.Problem([some, rest], []))
+
+    def loss(x):
+        return -stats.nbinom.logpmf(counts, 100, 100 / (100 + weights @ np.exp(x))).sum() + x @ x / 18
+
+    best = optimize.minimize(loss, [4, 4])
+    np.testing.assert_allclose(found.values, best.x, atol=2e-3)
+    draws = found.draws(20_000, lambda name: np.random.default_rng(list(name.encode())))
+    np.testing.assert_allclose(draws[:, 1:].std(1), np.sqrt(np.diag(best.hess_inv)), rtol=0.06)
+
+
+def test_a_spread_is_learnt():
+    counts = np.random.default_rng(1).negative_binomial(16, 16 / 216, 2000).astype(float)
+    level = Logs.of(walks.constant("x", Spread.fixed(10.0)), np.ones((1, 1)))
+    observed = Observed("counts", counts, Sums(Matrix(np.ones((2000, 1))), [level]), Spread("scatter", 0.05, 0.01, 1))
+    assert laplace.fit(laplace.Problem([observed], [])).spreads["scatter"] == pytest.approx(0.25, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("raw", "first"), [([0.3, 2, 2, 0.3, 2, 2, 0.3], None), ([2, 0.3, 2, 2, 2, 0.3, 0.3], 2), ([2, 2, 2, 0.3], 0)]
+)
+def test_only_a_run_over_100_percent_puts_the_rest_in_doubt(raw, first):
+    found = flags.joined({"few": np.zeros(len(raw), bool)}, np.array(raw), np.zeros(len(raw)))
+    assert [flags.SEVERITY in flag for flag in found] == [first is not None and at >= first for at in range(len(raw))]
+
+
+@pytest.mark.parametrize("text", ["0.05-0.11", "5-11%", "5% to 11%", "0,05 – 0,11", "5e-2-1.1e-1", (0.05, 0.11)])
+def test_ranges_as_people_type_them(text):
+    assert constant("share", text, 0, 1).range == pytest.approx((0.05, 0.11))
+
+
+@given(st.lists(st.integers(-20, 50), min_size=1, max_size=20))
+def test_corrections_keep_the_total_and_leave_no_negative(counts):
+    found = corrections.absorbed(pd.DataFrame({"n": counts}, dtype=float)).n
+    assert found.min() >= 0 and found.sum() == max(sum(counts), 0)
+    assert min(counts) < 0 or found.tolist() == counts

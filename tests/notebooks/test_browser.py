@@ -1,0 +1,206 @@
+"""The site, the report and the sliders, in a real Chromium."""
+
+import json
+import os
+import re
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+from urllib.parse import unquote, urlparse
+
+import nbformat
+import pandas as pd
+import pytest
+from helpers import ROOT, undercount
+from playwright.sync_api import expect, sync_playwright
+
+from undercount import occitania
+from undercount.notebooks import catalogue, record
+from undercount.sources import downloads
+from undercount.sources.bundled import example
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not program:
+        pytest.skip("Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+RUN = [
+    "overview",
+    "occitania",
+    "three_explanations",
+    "power_law",
+    "regional_fit",
+    "detection_rates",
+    "surveillance",
+    "serology_check",
+]
+
+
+def as_stored(notebook, out):
+    """Put a stored notebook into a results folder, as if an earlier run had left it there."""
+    (out / notebook.name).mkdir()
+    shutil.copy(notebook.path, out / notebook.name)
+    files = [notebook.path.name]
+    entry = {"notebook": notebook.path.stem, "question": notebook.question, "status": "ok", "message": ""}
+    return entry | {"parameters": {}, "summary": {}, "files": files, "written": files}
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """Every page. nbval has run the slow notebooks, so theirs are made from the stored outputs."""
+    out = tmp_path_factory.mktemp("site")
+    stored = {each.name: as_stored(each, out) for each in catalogue.shipped() if each.name not in RUN}
+    (out / "run.json").write_text(record.text(stored))
+    result = undercount("run", *RUN, "-p", "runs", 50, "-p", "draws", 100, "-p", "imputations", 10, "--out", out)
+    assert (result.returncode, result.stderr) == (0, "") and "could not be made" not in result.stdout
+    files = [word for name in ("admissions", "cases", "population") for word in (f"--{name}", example(name))]
+    assert undercount("detection", *files, "--out", out / "own").returncode == 0
+    return out
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_every_page_works_offline(browser, site, width):
+    page, faults = browser.new_page(viewport={"width": width, "height": 800}, offline=True), []
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
+    pages = list(site.rglob("*.html"))
+    assert len(pages) >= 10
+    for path in pages:
+        page.goto(path.as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt.length > 30)"), path
+        assert "$" not in page.inner_text("main") and "\\" not in page.inner_text("main"), path
+        for link in map(urlparse, page.evaluate("[...document.links].map(link => link.href)")):
+            assert link.scheme == "file" and os.path.isfile(unquote(link.path)), (path, link)
+            assert not link.fragment or page.locator(f"#{link.fragment}").count()
+    assert faults == []
+
+
+def test_claims_are_filtered(browser, site):
+    page, claims = browser.new_page(), pd.read_csv(site / "claims.csv")
+    page.goto((site / "claims.html").as_uri())
+    rows = page.locator("#ledger tbody tr:visible")
+    expect(rows).to_have_count(len(claims))
+    page.select_option("#verdict", "quoted")
+    page.select_option("#paper", "Dimeglio")
+    expect(rows).to_have_count(len(claims[(claims.verdict == "quoted") & claims.source.str.startswith("Dimeglio")]))
+
+
+def test_code_is_one_click_away_and_equations_are_typeset(browser, site):
+    page = browser.new_page()
+    page.goto((site / "occitania/01_occitania.html").as_uri())
+    expect(page.locator("pre:visible")).to_have_count(0)
+    page.locator("main summary").first.click()
+    expect(page.locator("pre:visible")).to_contain_text("r0: float")
+    assert page.locator("math mfrac").first.bounding_box()["height"] > 25
+    assert page.inner_text("main").partition("Answer.")[0].count("Code") == 1
+
+
+def test_the_first_page_is_short_and_every_page_has_the_same_navigation(browser, site):
+    page, menus = browser.new_page(viewport={"width": 1280, "height": 800}), set()
+    for path in [*site.glob("*/[0-9]*.html"), site / "claims.html", site / "index.html"]:
+        page.goto(path.as_uri())
+        menus.add(page.inner_text("#pages"))
+        assert page.locator("#sections li").count() == page.locator("main h2").count() > 1
+    assert len(menus) == 1 and page.locator("main section").count() == 3
+    assert page.evaluate("document.documentElement.scrollHeight") < 2600
+
+
+def test_the_sliders_work_on_the_site(browser, site):
+    page = browser.new_page(offline=True)
+    page.goto((site / "occitania/01_occitania.html").as_uri())
+    expect(page.locator(".result")).to_contain_text("4.2%")
+    for slider, position in zip(page.locator("input[type=range]").all(), ("36", "5", "15"), strict=True):
+        slider.fill(position)
+    expect(page.locator(".result")).to_contain_text(
+        f"{occitania(r0=2.16, lockdown_factor=0.5, carriers_scale=1.5).predicted:.1f}%"
+    )
+
+
+@pytest.mark.downloads
+def test_a_full_run_passes_on_its_fresh_fit_and_leaves_no_claim_unrun(site):
+    fresh, stored = pd.read_csv(site / "claims.csv"), pd.read_csv(ROOT / "outputs/reference/claims.csv")
+    assert "not run" not in {*fresh.verdict[fresh.notebook.isin(RUN)], *stored.verdict}
+    assert "a fresh fit" in (site / "power_law/03_power_law.html").read_text()
+    record = json.loads((site / "run.json").read_text())
+    assert record["seeds"]["regional_fit"] == 2020
+    assert (
+        record["notebooks"]["surveillance"]["checksums"]["pullano2020/LICENSE"]
+        == downloads.registry()["pullano2020/LICENSE"].sha256
+    )
+    rates = pd.read_csv(site / "regional_fit/detection_rates.csv")
+    assert rates.groupby("region").size().tolist() == [7] * 13
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    """A JupyterLab of our own on the loopback address: its folder, and the address of a notebook in it."""
+    folder, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
+    private = {
+        f"JUPYTER{name}_DIR": str(folder / name)
+        for name in ("_RUNTIME", "_CONFIG", "_DATA", "LAB_WORKSPACES", "LAB_SETTINGS")
+    }
+    options = [
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        "--expose-app-in-browser",
+        f"--IdentityProvider.token={token}",
+        "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    server = subprocess.Popen(
+        [sys.executable, "-m", "jupyterlab", *options], cwd=folder, env=os.environ | private, stderr=subprocess.DEVNULL
+    )
+    try:
+        while not list((folder / "_RUNTIME").glob("jpserver-*.html")):
+            assert server.poll() is None
+            time.sleep(0.2)
+        url = json.loads(next((folder / "_RUNTIME").glob("jpserver-*.json")).read_text())["url"]
+        yield folder, lambda name: f"{url}lab/workspaces/{name[:2]}/tree/{name}?token={token}"
+    finally:
+        server.terminate()
+        server.wait(30)
+
+
+@pytest.mark.parametrize(
+    "name", ["01_occitania.ipynb", pytest.param("07_robustness.ipynb", marks=pytest.mark.downloads)]
+)
+def test_each_slider_redraws_its_figure_in_jupyterlab(browser, lab, name):
+    folder, address = lab
+    notebook = nbformat.read(ROOT / "notebooks" / name, 4)
+    last = next(
+        at for at, cell in enumerate(notebook.cells) if re.search(r"explore\(|sliders.occitania\(", cell.source)
+    )
+    notebook.cells = notebook.cells[: last + 1]
+    if "refit_all(" in notebook.cells[3].source:  # the sliders need one scenario only
+        notebook.cells = [notebook.cells[at] for at in (1, 2, 3, last - 1, last)]
+        notebook.cells[2].source = notebook.cells[2].source.replace("workers, scheduler", "1, names=[robustness.MAIN]")
+    nbformat.write(notebook, folder / name)
+
+    page = browser.new_page(viewport={"width": 1280, "height": 9000})
+    page.goto(address(name))
+    page.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'", timeout=120_000
+    )
+    page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+    image, handles = page.locator("img.widget-image"), page.locator(".noUi-handle")
+    expect(image).to_be_visible(timeout=240_000)
+    expect(handles).to_have_count(3)
+    for handle in handles.all():
+        before, source = image.screenshot(), image.get_attribute("src")
+        handle.press("ArrowLeft")
+        expect(image).not_to_have_attribute("src", source, timeout=30_000)
+        assert image.screenshot() != before
+    page.close()
