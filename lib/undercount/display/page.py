@@ -11,17 +11,17 @@ import pandas as pd
 from IPython.display import HTML, Markdown, display
 from matplotlib.figure import Figure
 
+from undercount.common.france import named
 from undercount.common.style import alternative_text, png, shown
+from undercount.common.text import estimate, estimates, factor, interval, listing, number, span
 from undercount.common.writing import write_csv
 from undercount.display import claims, parameters
 from undercount.display.claims import readable_claims
 from undercount.display.tables import notes_html, table_html
-from undercount.sources.bundled import printed_claims
+from undercount.sources.bundled import example, printed_claims
 
-__all__ = [
-    *("Page", "example", "say", "show", "show_notes"),
-    *("estimate", "estimates", "factor", "interval", "listing", "named", "number", "span"),  # for numbers in prose
-]
+__all__ = ["Page", "example", "say", "show", "show_notes"]
+__all__ += ["estimate", "estimates", "factor", "interval", "listing", "named", "number", "span"]  # for numbers in prose
 
 
 def say(text: str) -> None:

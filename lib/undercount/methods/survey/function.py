@@ -34,7 +34,7 @@ def serosurvey(
     method: Annotated[
         str | None,
         Option(
-            "By default a joint table is post-stratified, and margins are raked.",
+            "By default, post-stratify a table or rake margins.",
             WEIGHTS,
             choices=("raking", "linear", "logit", "truncated"),
         ),
