@@ -7,6 +7,7 @@ import pytest
 from helpers import sample
 from hypothesis import given
 from hypothesis import strategies as st
+from typed import people, said, table
 
 from undercount import InputError, serosurvey, synthetic
 from undercount.checks import validation
@@ -18,16 +19,6 @@ MARGINS = pd.DataFrame(
 )
 
 
-def table(text):
-    header, *rows = (line.split(",") for line in text.split("|"))
-    return pd.DataFrame(rows, columns=header)
-
-
-def people(*groups):
-    """Each group is its labels, then its positives and its size."""
-    return pd.DataFrame([labels | {"result": int(at < k)} for labels, k, n in groups for at in range(n)])
-
-
 def percent(found, row=0):
     return (
         (100 * found.prevalence.loc[row, ["prevalence", "prevalence_low", "prevalence_high"]])
@@ -35,10 +26,6 @@ def percent(found, row=0):
         .round(1)
         .tolist()
     )
-
-
-def said(found, words):
-    return any(words in note for note in found.notes)
 
 
 NHANES = {"column": "weight=WTMEC2YR,cluster=SDMVPSU,design_stratum=SDMVSTRA,result=", "positive": 1, "negative": 2}

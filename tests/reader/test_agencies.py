@@ -19,7 +19,7 @@ from undercount import InputError, detection
 from undercount.methods.epidemic.reading import counts_of
 from undercount.reader.cells import calendar
 from undercount.reader.columns.hints import Hints
-from undercount.reader.counts.counting import Rules
+from undercount.reader.counts.rules import Rules
 
 RNG, DATES = np.random.default_rng(1), pd.date_range("2021-01-04", periods=84)
 ONSETS = 1000 + 2000 * np.exp(-(((np.arange(-20, 84) - 40) / 18) ** 2))

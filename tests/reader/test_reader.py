@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from undercount import InputError, synthetic
 from undercount.methods.epidemic.reading import counts_of
 from undercount.reader.cells import ages, calendar, labels, numbers
-from undercount.reader.counts.counting import Rules
+from undercount.reader.counts.rules import Rules
 from undercount.reader.files import grids
 from undercount.reader.tables import opening
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from test_agencies import ADMISSIONS, CASES, DATES, PEOPLE, assert_30_percent, run, split
-from test_survey_design import people, said, table
+from typed import people, said, table
 
 import undercount
 from undercount import InputError, detection, serosurvey

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from undercount.reader.cells import calendar, labels, numbers
+from undercount.reader.columns import regions, splits
 from undercount.reader.columns.lacking import Lack, column_option
 from undercount.reader.columns.synonyms import column_key
-from undercount.reader.counts import count_columns, places
 from undercount.reader.tables.table import Table
 
 ROLES = ("region", "age", "sex", "variable", "level")  # that a population has a use for
@@ -42,14 +42,14 @@ def read_population(table: Table) -> Population:
 
 def once(table: Table) -> None:
     """A file of counts that serves as the population too repeats it on every date."""
-    dates = [replace(table, notes=[]).find(role) for role in ("date", "week")]
-    dates = [column for column in table.cells if column in dates or calendar.holds_dates(table, column)]
+    named = [*table.candidates("date")[:1], *table.candidates("week")[:1]]
+    dates = [column for column in table.cells if column in named or calendar.holds_dates(table, column)]
     if not dates or len(table.cells[dates].drop_duplicates()) == 1:
         table.cells = table.cells.drop(columns=dates)
         return
     column = table.find("population")
-    strata = [*places.candidates(table), *filter(None, map(table.find, ("age", "sex")))]
-    others = count_columns.splitting(table, [*dates, *strata], [c for c in table.cells if c not in (*dates, *strata)])
+    strata = [*regions.columns(table), *table.find_each("age", "sex")]
+    others = splits.splitting(table, [*dates, *strata], [c for c in table.cells if c not in (*dates, *strata)])
     if others and table.cells.groupby([*dates, *strata], sort=False)[column].nunique().max() > 1:
         strata += others
     cells = table.cells[table.cells[column] != ""]

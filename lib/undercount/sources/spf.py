@@ -5,8 +5,10 @@ import pandas as pd
 from undercount.common.errors import InputError
 from undercount.common.france import BY_CODE, BY_DEPARTEMENT, PLACES
 from undercount.reader.cells import calendar, labels, numbers
-from undercount.reader.counts import count_columns, places
-from undercount.reader.counts.counting import Rules, read_counts
+from undercount.reader.columns import regions
+from undercount.reader.counts import count_columns
+from undercount.reader.counts.counting import read_counts
+from undercount.reader.counts.rules import Rules
 from undercount.reader.tables import opening
 from undercount.reader.tables.table import Table
 from undercount.sources import downloads
@@ -77,6 +79,6 @@ def published_counts(role: str) -> pd.DataFrame:
     """Admissions or positive tests, date × region."""
     table = opening.read(path(ADMISSIONS if role == "admissions" else TESTS), role, (role,))
     rules = Rules(adapt(table, role), gaps="missing")
-    places.choose([table])
+    regions.choose([table])
     counts = read_counts(table, count_columns.of_counts(table, role, rules.kind), rules)
     return counts.rows.pivot(index="start", columns="region", values="count").rename(columns=counts.names)

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 from undercount.common.errors import InputError, check_choice
 from undercount.reader import population
-from undercount.reader.columns import lacking
+from undercount.reader.columns import lacking, regions
 from undercount.reader.columns.hints import Hints, Pairs, pairs
-from undercount.reader.counts import age_coverage, count_columns, kinds, matching, mixing, places, prevalence
-from undercount.reader.counts.count_columns import SERIES, Layout
-from undercount.reader.counts.counting import Counts, Rules, read_counts
+from undercount.reader.counts import age_coverage, count_columns, kinds, matching, mixing, prevalence
+from undercount.reader.counts.count_columns import SERIES, CountColumns
+from undercount.reader.counts.counting import Counts, read_counts
 from undercount.reader.counts.matching import Place
 from undercount.reader.counts.mixing import Mixing
 from undercount.reader.counts.prevalence import Surveys
+from undercount.reader.counts.rules import Rules
 from undercount.reader.tables import opening
 from undercount.reader.tables.table import Source, Table
 from undercount.sources import spf
@@ -53,7 +54,7 @@ def counts_of(source: Source, role: str, rules: Rules | None = None, hints: Hint
     """One series by itself."""
     table, rules = _open(source, role, hints := hints or Hints()), rules or Rules()
     rules = rules._replace(kind=spf.adapt(table, role) or rules.kind)
-    places.choose([table])
+    regions.choose([table])
     found = count_columns.of_counts(table, role, rules.kind)
     lacking.refuse(found.lacks, hints)
     return read_counts(table, found, rules)
@@ -77,7 +78,7 @@ def read(given: SimpleNamespace, by_age: list[str]) -> Files:
     lacks = population.lacks(people)
     if not lacks:
         population.once(people)
-    places.choose(list(tables.values()))
+    regions.choose(list(tables.values()))
     layouts = {role: count_columns.of_counts(tables[role], role, kind[role]) for role in series}
     lacks = [*(lack for each in layouts.values() for lack in each.lacks), *lacks, *matching.population_lacks(people)]
     lacking.refuse(
@@ -97,7 +98,7 @@ def read(given: SimpleNamespace, by_age: list[str]) -> Files:
         if role in tables
     }
     first = tables[series[0]]
-    if any(first.named(header) in places.candidates(first) for header, _ in hints.where):
+    if any(first.named(header) in regions.columns(first) for header, _ in hints.where):
         for each in surveys.values():
             if not each.table.find("region"):
                 each.table.note(
@@ -110,14 +111,16 @@ def read(given: SimpleNamespace, by_age: list[str]) -> Files:
     return Files(tables, matched, surveys, mixing.given(given.contacts, given.country, people, given.encoding))
 
 
-def _refuse_same_counts(sources: Mapping[str, Source], tables: dict[str, Table], layouts: dict[str, Layout]) -> None:
+def _refuse_same_counts(
+    sources: Mapping[str, Source], tables: dict[str, Table], layouts: dict[str, CountColumns]
+) -> None:
     """One file may serve several roles, but not with the same numbers."""
     seen: dict[object, str] = {}
     for role, found in layouts.items():
         source, table = sources[role], tables[role]
         file = Path(source).resolve() if isinstance(source, str | Path) else id(source)
         used = table.headers[found.value or found.when]
-        if (other := seen.setdefault((file, table.sheet, used), role)) != role:
+        if (other := seen.setdefault((file, table.origin.sheet, used), role)) != role:
             raise InputError(
                 f"{table.name}: column {used!r} would give both the {other} and the {role}. Say which is which: "
                 f"--column {other}=HEADER --column {role}=HEADER"

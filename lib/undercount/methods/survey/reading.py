@@ -7,11 +7,11 @@ from undercount.reader.columns import lacking
 from undercount.reader.columns.hints import Hints
 from undercount.reader.columns.synonyms import SYNONYMS
 from undercount.reader.population import Population
-from undercount.reader.surveys import strata, survey_columns, survey_doubts
+from undercount.reader.surveys import doubts, strata, survey_columns
 from undercount.reader.surveys.results import Coding
 from undercount.reader.surveys.strata import Strata
 from undercount.reader.surveys.survey import Survey, read_survey
-from undercount.reader.surveys.survey_columns import Layout
+from undercount.reader.surveys.survey_columns import SurveyColumns
 from undercount.reader.tables import opening
 from undercount.reader.tables.table import Source
 from undercount.sources import spf
@@ -21,7 +21,7 @@ ROLES = ("result", "positive", *survey_columns.ROLES, "population", "variable", 
 
 class Files(NamedTuple):
     survey: Survey
-    layout: Layout
+    layout: SurveyColumns
     people: Population | None
     strata: Strata | None
     by: str  # as the user typed it
@@ -47,12 +47,12 @@ def read(
         spf.adapt(other, "population")
         lacks, wanted = population.lacks(other), [*other.cells, *SYNONYMS["age"], *SYNONYMS["sex"], *SYNONYMS["region"]]
     lacking.refuse([*layout.lacks, *lacks], hints)
-    doubts = [*survey_doubts.unused_results(table, layout, coding), *survey_doubts.nested_clusters(table, layout)]
+    on_columns = [*doubts.unused_results(table, layout, coding), *doubts.nested_clusters(table, layout)]
     survey_columns.share_design(table, layout)
     column = survey_columns.by_column(table, by, layout) if by else ""
     rounds = groups == "rounds" or (not groups and bool(column) and survey_columns.is_round(table, column))
     survey = read_survey(table, layout, coding, column, rounds, wanted)
     known = None if people is None else population.read_population(other)
     matched = strata.match(survey, known, chosen) if known else None
-    warnings = survey_doubts.unused_design(table, layout, [survey.by, *(matched.variables if matched else [])])
-    return Files(survey, layout, known, matched, by or "", rounds, [*warnings, *doubts])
+    warnings = doubts.unused_design(table, layout, [survey.by, *(matched.variables if matched else [])])
+    return Files(survey, layout, known, matched, by or "", rounds, [*warnings, *on_columns])

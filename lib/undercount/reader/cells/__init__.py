@@ -1,1 +1,1 @@
-"""What a cell says: a label, a number, a date or an age."""
+"""Stage 4: what a cell says: a label, a number, a date or an age."""

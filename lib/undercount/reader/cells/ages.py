@@ -1,23 +1,27 @@
 """Age bands as people write them: `20-64`, `[20,65)`, `(20,40]`, `65+`, `<5`, `6-11 months`."""
 
 import re
+from functools import lru_cache
 from itertools import pairwise
 from math import inf, isinf, isnan, nan
 
 import pandas as pd
 
 from undercount.common.arrays import Array
+from undercount.common.text import listing
 from undercount.reader.cells.labels import shown
 from undercount.reader.tables.table import Table
 
 _NAMED = {"children": "0 9", "adolescents": "10 19", "adults": "20 64", "seniors": "65+"}
 _DATE = re.compile(r"\b(jan|fe[bv]|mar|a[pv]r|ma[yi]|ju[nli]|aug|aou|sep|oct|nov|dec)")  # 10-19 becomes Oct-19 in Excel
 _AGE = re.compile(r"(\d+(?:\.\d+)?)(?=[^a-z]*(?:(?:to|a) [^a-z]*)?(mo)?)")
+_CODE = re.compile(r"-\d+(\.0*)?|(12[1-9]|1[3-9]\d|[2-9]\d\d|\d{4,})(\.0*)?")
 MOST_BANDS = 21
 OLDEST = 85  # a last band that reaches this age is taken as open
 _JUST = 1e-6  # years
 
 
+@lru_cache(maxsize=2000)
 def band(label: str) -> tuple[float, float]:
     """The ages from the first value up to, but without, the second. NaN if this key is not a band."""
     label = _NAMED.get(label, label)
@@ -96,9 +100,13 @@ def into_bands(ages: pd.Series, labels: set[str]) -> pd.Series:
     return ages.map({age: age if age in labels else find(age) for age in ages.unique()})
 
 
-def is_code(cell: object) -> bool:
-    """Such as 999 or -9, which stand for an unknown age."""
-    return bool(re.fullmatch(r"-\d+(\.0*)?|(12[1-9]|1[3-9]\d|[2-9]\d\d|\d{4,})(\.0*)?", shown(cell)))
+def unknown_codes(table: Table, column: str) -> pd.Series:
+    """The rows whose age is such as 999 or -9."""
+    codes = table.each(column, lambda cell: bool(_CODE.fullmatch(shown(cell))))
+    if codes.any():
+        examples = listing(map(shown, table.cells[column][codes].unique()), 4)
+        table.note(f"took {examples} in {table.headers[column]} for an unknown age.")
+    return codes
 
 
 def added_up(fine: set[str], coarse: set[str]) -> dict[str, str]:

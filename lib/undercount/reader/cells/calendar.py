@@ -2,7 +2,7 @@
 
 import re
 from datetime import date, timedelta
-from functools import partial
+from functools import lru_cache, partial
 
 import pandas as pd
 
@@ -14,6 +14,7 @@ MAX_YEARS = 5
 CALENDARS = ("iso", "mmwr")
 ORDERS = ("day-first", "month-first")
 _MONTHS = ("jan", "fe[bv]", "mar", "a[pv]r", "ma[yi]", "jun|juin", "jul|juil", "aug|aou", "sep", "oct", "nov", "dec")
+_NAMED = {month: re.compile(rf"(?<![a-z])({name})") for month, name in enumerate(_MONTHS, 1)}
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*$")
 _WEEKDAY = re.compile(r"^((mon|tue|wed|thu|fri|sat|sun|lun|mer|jeu|ven|sam|dim)[a-z]*|mardi)[ ,.]+")
 _WEEK = re.compile(
@@ -32,8 +33,7 @@ def monday(days: pd.Series) -> pd.Series:
 
 def _parts(text: str, order: str) -> tuple[int, int, int]:
     numbers = re.findall(r"\d+", text)
-    named = [month for month, name in enumerate(_MONTHS, 1) if re.search(rf"(?<![a-z])({name})[a-z]*", text)]
-    if named and len(numbers) == 2:
+    if len(numbers) == 2 and (named := [month for month, name in _NAMED.items() if name.search(text)]):
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
         return int(year), named[-1], int(day)
     if re.fullmatch(r"\d{8}", text):
@@ -49,7 +49,12 @@ def _parts(text: str, order: str) -> tuple[int, int, int]:
 def parse_date(cell: object, order: str, epoch: date = date(1899, 12, 30)) -> date | None:
     if isinstance(cell, date):
         return date(cell.year, cell.month, cell.day)
-    text = _WEEKDAY.sub("", _TIME.sub("", labels.key(cell)).removeprefix("'"))
+    return _date_of(labels.key(cell), order, epoch)
+
+
+@lru_cache(maxsize=20_000)
+def _date_of(key: str, order: str, epoch: date) -> date | None:
+    text = _WEEKDAY.sub("", _TIME.sub("", key).removeprefix("'"))
     try:
         if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):  # a spreadsheet's count of days
             return epoch + timedelta(int(text[:5]))
@@ -93,7 +98,8 @@ def holds_weeks(table: Table, column: str) -> bool:
 
 def dates(table: Table, column: str, order: str | None) -> pd.Series:
     readings = [
-        table.each(column, partial(parse_date, order=o, epoch=table.epoch)) for o in ([order] if order else ORDERS)
+        table.each(column, partial(parse_date, order=o, epoch=table.origin.epoch))
+        for o in ([order] if order else ORDERS)
     ]
     best = min(readings, key=lambda reading: reading.isna().sum())
     table.refuse(

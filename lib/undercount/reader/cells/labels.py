@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -23,6 +24,8 @@ _SEXES = dict.fromkeys(["male", "males", "man", "men", "h", "homme", "hommes"], 
 def shown(cell: object) -> str:
     """A cell as text, without stray spaces. A whole number that a spreadsheet stored as 1.0 is `1`."""
     text = str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+    if text.isascii():
+        return " ".join(text.split())
     return " ".join(unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\ufeff]", "", text)).split())
 
 
@@ -58,6 +61,8 @@ def sex_label(cell: object) -> str:
 
 def spellings(cells: pd.Series, label: Callable[[object], str] = key) -> dict[str, str]:
     """Each label's most frequent spelling, in natural order, so that the order of the rows does not matter."""
-    counts = cells.value_counts().rename(shown).groupby(level=0).sum().sort_values(kind="stable")
-    found = {label(text): str(text) for text in counts.index}
+    counts: Counter[str] = Counter()
+    for cell, times in cells.value_counts(sort=False).items():
+        counts[shown(cell)] += times
+    found = {label(text): text for text in sorted(counts, key=lambda text: (counts[text], text))}
     return {k: found[k] for k in sorted(found, key=lambda k: re.sub(r"\d+", lambda digits: digits[0].zfill(12), k))}

@@ -51,11 +51,11 @@ def _decimal_mark(table: Table, columns: list[str], counts: bool) -> str:
     mark = doubtful[0][-4]
     if not counts:
         plain = [float(text) for text in texts if text.isdecimal()]
-        if len(columns) == 1 and plain and (max(plain) >= 20 or (mark == "," and table.delimiter == ",")):
+        if len(columns) == 1 and plain and (max(plain) >= 20 or (mark == "," and table.origin.delimiter == ",")):
             remedy = "could have decimals or a thousands separator. Write the column as 1250 or as 1.25."
             table.refuse(table.each(columns[0], _text) == doubtful[0], columns[0], remedy)
         return mark
-    if mark == "." and table.delimiter == "," and len(doubtful) == len(texts):
+    if mark == "." and table.origin.delimiter == "," and len(doubtful) == len(texts):
         bad = table.each(columns[0], _text) == doubtful[0]
         table.refuse(
             bad, columns[0], "could have decimals or a thousands separator. Write the column as whole numbers."
@@ -90,11 +90,9 @@ def read(
                 unread, column, "is not a number like the rest of its column. Correct it, or leave the cell empty."
             )
     for column in columns:
-        table.refuse(
-            (values[column] < 0) & (not signed),
-            column,
-            "is negative. Correct it, or leave the cell empty if it is unknown.",
-        )
+        if not signed:
+            remedy = "is negative. Correct it, or leave the cell empty if it is unknown."
+            table.refuse(values[column] < 0, column, remedy)
         table.refuse(values[column].abs() > 1e11, column, "is more people than exist. Correct it.")
     return values
 
@@ -124,10 +122,9 @@ def counts(table: Table, column: str) -> pd.Series:
 
 def is_numeric(table: Table, column: str) -> bool:
     """Whether most of the first filled cells are numbers."""
-    cells = [cell for cell in table.cells[column][:2000].unique() if _text(cell)][:200]
-    return sum(
-        any(isfinite(_parse(cell, mark)) for mark in ".,") or _suppressed(cell) >= 0 for cell in cells
-    ) > 0.7 * len(cells)
+    cells = [cell for cell in pd.unique(table.cells[column].to_numpy()[:2000]) if _text(cell)][:200]
+    figures = [any(isfinite(_parse(cell, mark)) for mark in ".,") or _suppressed(cell) >= 0 for cell in cells]
+    return sum(figures) > 0.7 * len(cells)
 
 
 def published_counts(table: Table, column: str) -> pd.Series:
@@ -136,27 +133,28 @@ def published_counts(table: Table, column: str) -> pd.Series:
     `<5` or `1-4` is taken for the middle of 1 to 4. So is `*`, if 5 is the smallest count shown.
     Without such a threshold it is missing.
     """
-    hidden = table.each(column, _suppressed).astype(float)
-    shown = table.with_cells(**{column: table.cells[column].mask(hidden.notna(), "")})
+    hidden = table.each(column, _suppressed)
+    marked = hidden.notna()
+    shown = table.with_cells(**{column: table.cells[column].mask(marked, "")}) if marked.any() else table
     found = read(shown, [column], signed=True)[column]
     if (codes := found.isin([-999, -9999])).any():
         table.note(f"took {found[codes].iloc[0]:g} for a missing count, in {several(codes.sum(), 'row')}.")
         found = found.mask(codes)
-    if hidden.isna().all():
+    if not marked.any():
         return found
     threshold = found[found > 0].min()
     hidden = hidden.replace(0, threshold / 2 if 2 <= threshold <= 20 else nan)
-    marked = table.each(column, _suppressed).notna()
     example = labels.shown(table.cells[column][marked].iloc[0])
-    outcome = (
-        f"for the middle of their range, {hidden[marked].iloc[0]:g}" if hidden[marked].notna().iloc[0] else "as missing"
-    )
+    middle = hidden[marked].iloc[0]
+    outcome = f"for the middle of their range, {middle:g}" if isfinite(middle) else "as missing"
     table.note(f"took {several(marked.sum(), 'suppressed cell')} such as {example!r} {outcome}.")
     return found.fillna(hidden)
 
 
 def _suppressed(cell: object) -> float:
     """The middle of the range that a cell stands for, 0 if it gives none, and NaN if it is not suppressed."""
+    if not isinstance(cell, str) or cell.isdecimal():
+        return nan
     text = _text(cell).replace("≤", "<=").replace(" ", "")
     if under := re.fullmatch(r"(?:<|lessthan|under)(=?)(\d{1,2})", text):
         return (int(under[2]) + bool(under[1])) / 2

@@ -12,7 +12,7 @@ from undercount.reader.tables.table import Table
 class Lack(NamedTuple):
     table: Table
     what: str  # a clause, such as "no column date"
-    option: str  # to paste; empty if there is none
+    option: str = ""  # to paste, if there is one
 
 
 def column_option(table: Table, role: str, candidates: list[str]) -> str:
@@ -34,9 +34,11 @@ def refuse(lacks: list[Lack], hints: Hints) -> None:
     for name in dict.fromkeys(lack.table.name for lack in lacks):
         own = [lack for lack in lacks if lack.table.name == name]
         table, whats = own[0].table, "; ".join(dict.fromkeys(lack.what for lack in own))
-        sheets = {table.sheet: hints.seen[name], **table.other_sheets}
+        sheets = {table.origin.sheet: hints.seen[name], **table.origin.other_sheets}
         has = "; ".join(f"sheet {title!r} has {_headers(row)}" for title, row in sheets.items())
-        sentences.append(f"{name}: {whats}. Its {has if table.sheet else f'headers are {_headers(hints.seen[name])}'}.")
+        sentences.append(
+            f"{name}: {whats}. Its {has if table.origin.sheet else f'headers are {_headers(hints.seen[name])}'}."
+        )
     if unused := hints.unused():
         others = {
             name: headers for name, headers in hints.seen.items() if all(lack.table.name != name for lack in lacks)

@@ -1,6 +1,8 @@
-"""Counts that a publisher later took back."""
+"""New counts from running totals, and counts that a publisher later took back."""
 
 import pandas as pd
+
+CORRECTION = 20  # a running total up to this size may lose half to a correction
 
 
 def absorbed(counts: pd.DataFrame) -> pd.DataFrame:
@@ -10,3 +12,14 @@ def absorbed(counts: pd.DataFrame) -> pd.DataFrame:
     """
     lowest_later = counts.cumsum()[::-1].cummin()[::-1].clip(lower=0)
     return lowest_later - lowest_later.ffill().shift().fillna(0)
+
+
+def differences(totals: pd.DataFrame) -> pd.DataFrame:
+    """New counts from running totals, date × series. There is none on the first date, or at a restart."""
+    highest = totals.cummax()
+    fallen = (totals < highest / 2) & (highest > CORRECTION)
+    totals = totals.mask(fallen & (totals.mask(fallen).bfill() > 0.9 * highest))  # it came back, so it was not reported
+    before = totals.ffill().shift()
+    begins_later = before.isna() & (totals.index > totals.index[0])[:, None] & (totals <= 10)
+    before = before.mask(begins_later, 0)
+    return (totals - before).mask((totals < before / 2) & (before > CORRECTION))

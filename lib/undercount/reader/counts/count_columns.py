@@ -4,16 +4,17 @@ import re
 from typing import NamedTuple
 
 from undercount.reader.cells import calendar, labels, numbers
+from undercount.reader.columns import regions, splits
 from undercount.reader.columns.lacking import Lack, column_option, where_option
 from undercount.reader.columns.synonyms import OWN_DATES, SYNONYMS, looks_like_id
-from undercount.reader.counts import kinds, places
+from undercount.reader.counts import kinds
 from undercount.reader.tables.table import UNNAMED, Table
 
 SERIES = ("admissions", "deaths", "cases")
 ROLES = ("date", "week", "year", "region", "age", "sex")  # that a table of counts has a use for
 
 
-class Layout(NamedTuple):
+class CountColumns(NamedTuple):
     role: str
     value: str  # empty in a line list without counts
     when: str
@@ -28,7 +29,7 @@ def _value(table: Table, role: str) -> str:
     """Beyond the synonyms, one column such as newCasesBySpecimenDate is taken if it is the only one of its kind."""
     longer = [column for column in table.cells if labels.squeezed(column).startswith(f"new{role}")]
     if not table.find(role) and len(longer) == 1:
-        table.chosen[role] = longer[0]
+        table.choose(role, longer[0])
     return table.find(role)
 
 
@@ -36,8 +37,8 @@ def _when(table: Table, role: str) -> str:
     if "week" in table.told and "date" not in table.told:
         return "week"
     own = [name for name in OWN_DATES[role] if name in table.cells]
-    if own and "date" not in table.told and (role != "cases" or "date" not in table.cells):
-        table.chosen["date"] = own[0]
+    if own and (role != "cases" or "date" not in table.cells):
+        table.choose("date", own[0])
     return table.find("date") or table.find("week")
 
 
@@ -50,22 +51,13 @@ def _repeats(table: Table, columns: list[str]) -> float:
     return float(table.cells[columns].duplicated().mean())
 
 
-def splitting(table: Table, keys: list[str], free: list[str]) -> list[str]:
-    """The columns of labels that tell apart rows with the same `keys`."""
-    distinct = len(table.cells[keys].drop_duplicates()) if keys else 1
-    words = [column for column in free if not numbers.is_numeric(table, column) and not looks_like_id(column)]
-    if distinct > 0.6 * len(table.cells):  # a few repeats are slips, which are named by their row
-        return []
-    return [column for column in words if len(table.cells[[*keys, column]].drop_duplicates()) > 1.5 * distinct]
-
-
-def of_counts(table: Table, role: str, kind: str | None) -> Layout:
+def of_counts(table: Table, role: str, kind: str | None) -> CountColumns:
     unfilled = [c for c in (*SYNONYMS["age"], *SYNONYMS["sex"]) if c in table.cells and (table.cells[c] == "").all()]
     table.cells = table.cells.drop(columns=unfilled)
     value, when, region, age = _value(table, role), _when(table, role), table.find("region"), table.find("age")
     year = table.find("year") if when and when == table.find("week") else ""
     keys = [column for column in (when, year, region, age, table.find("sex")) if column]
-    finer = [column for column in places.candidates(table) if column != region]
+    finer = [column for column in regions.columns(table) if column != region]
     for column in [*finer, *(["dep"] if "dep" in table.cells and table.adapted else [])]:
         if not keys or _repeats(table, [*keys, column]) < _repeats(table, keys):
             keys.append(column)
@@ -86,10 +78,8 @@ def of_counts(table: Table, role: str, kind: str | None) -> Layout:
     )
     line_list = kind == "line-list" or (not kind and ((no_counts and dates_repeat) or only_yes_or_no))
     if line_list:
-        table.note(
-            "read as a line list: each row is "
-            f"{f'added up by {table.headers[value]}' if value else f'one of the {role}'}."
-        )
+        each = f"added up by {table.headers[value]}" if value else f"one of the {role}"
+        table.note(f"read as a line list: each row is {each}.")
         keys = [column for column in (when, region, age) if column]
 
     lacks = _not_all_count(table, role, when) if line_list and not (kind or value) else []
@@ -98,14 +88,14 @@ def of_counts(table: Table, role: str, kind: str | None) -> Layout:
         lacks.append(Lack(table, "no column date or week", column_option(table, "date", dated)))
         keys, free = [*keys, *dated[:1]], [column for column in free if column not in dated]
         figures = [column for column in figures if column not in dated]
-    others = splitting(table, keys, free) if keys and not line_list else []
+    others = splits.splitting(table, keys, free) if keys and not line_list else []
     if not (value or line_list):
         lacks.append(
             _no_value(table, role, figures, could_be_people=bool(keys) and _repeats(table, [*keys, *others]) > 0.1)
         )
-    lacks += split_by(table, others, bool(region), bool(age))
+    lacks += splits.lacks(table, others)
     parts = [column for column in keys if column not in (when, year, region)]
-    return Layout(role, value, when, region, age, parts, line_list, lacks)
+    return CountColumns(role, value, when, region, age, parts, line_list, lacks)
 
 
 def _not_all_count(table: Table, role: str, when: str) -> list[Lack]:
@@ -126,13 +116,8 @@ def _not_all_count(table: Table, role: str, when: str) -> list[Lack]:
         if column in SYNONYMS["id"] and len(values) > 1:
             named = table.cells[[column, *filter(None, [when])]][table.cells[column] != ""]
             if (repeated := named.duplicated()).any():
-                return [
-                    Lack(
-                        table,
-                        f"row {repeated.idxmax()} repeats the {header} and date of another: remove the copies {anyway}",
-                        "",
-                    )
-                ]
+                what = f"row {repeated.idxmax()} repeats the {header} and date of another: remove the copies {anyway}"
+                return [Lack(table, what)]
     return []
 
 
@@ -140,45 +125,9 @@ def _no_value(table: Table, role: str, figures: list[str], could_be_people: bool
     """No column is suggested that holds another series, beds, rates or totals."""
     rest = set(figures) - set(SYNONYMS["cases"])
     if role == "admissions" and rest and rest <= set(SYNONYMS["deaths"]):
-        return Lack(
-            table, "no column admissions, but one of deaths: to use those, give this file as --deaths instead", ""
-        )
+        return Lack(table, "no column admissions, but one of deaths: to use those, give this file as --deaths instead")
     foreign = {name for other in SERIES for name in SYNONYMS[other]}
     plausible = [column for column in figures if column not in foreign and not kinds.suspicion(table.headers[column])]
     aside = f" (if each row is one person, give --counts {role}=line-list)" if could_be_people else ""
-    alone = len(figures) == 1 and not table.other_sheets
+    alone = len(figures) == 1 and not table.origin.other_sheets
     return Lack(table, f"no column {role}{aside}", column_option(table, role, plausible if alone else []))
-
-
-def split_by(table: Table, others: list[str], has_region: bool, has_age: bool) -> list[Lack]:
-    """Adding up rows could count people twice, so the user has to say what these columns are."""
-    aged = (
-        []
-        if has_age
-        else [
-            column for column in others if table.keys(column)[:1000].str.contains(r"^\W*\d+ ?(?:\d|\+|to)").mean() > 0.5
-        ]
-    )
-    rest = [column for column in others if column not in aged]
-    lacks = (
-        [Lack(table, "no column age, though its rows seem to have ages", column_option(table, "age", aged))]
-        if aged
-        else []
-    )
-    if rest:
-        header = table.headers[rest[0]]
-        if has_region:
-            return [
-                *lacks,
-                Lack(
-                    table,
-                    f"its rows repeat for each {header}, so keep one kind of row",
-                    where_option(header),
-                ),
-            ]
-        what = (
-            f"no column region, though its rows repeat for each {header} (to keep only one, give --where "
-            f"{header}=VALUE)"
-        )
-        lacks.append(Lack(table, what, column_option(table, "region", rest)))
-    return lacks

@@ -1,4 +1,4 @@
-"""What a series counts. Other kinds than new counts are converted if they are declared, and else stop the run."""
+"""Whether a series counts what it is taken to count. Other kinds than new counts have to be declared."""
 
 import re
 
@@ -7,12 +7,10 @@ import pandas as pd
 
 from undercount.common.arrays import Array
 from undercount.reader.cells import labels
+from undercount.reader.counts.noise import Noise
 from undercount.reader.tables.table import Table
 
 KINDS = ("new", "cumulative", "7-day-sum", "7-day-mean", "line-list")
-CORRECTION = 20  # a running total up to this size may lose half to a correction
-ECHO = -0.15  # agreement in sign of jumps a week apart: about −0.3 in a seven-day sum, and 0 or more in daily counts
-SELDOM_TURNS = 0.4  # the same for steps a day apart
 _IN_HEADERS = {
     "a rate": r"\brate\b|\bper (100|1000|million|capita)|100k|percent|\btaux\b|inzidenz",
     "a running total": r"cumul|(^| )cum( |$)|kumul|running",
@@ -27,13 +25,19 @@ def suspicion(header: str) -> str:
     return next((kind for kind, pattern in _IN_HEADERS.items() if re.search(pattern, words)), "")
 
 
-def refuse_undeclared(table: Table, role: str, column: str, counts: pd.DataFrame, rows: pd.Series) -> None:
-    """`counts` is date × region, and `rows` has the row of each region's first count."""
+def check(table: Table, role: str, column: str, counts: pd.DataFrame, rows: pd.Series, kind: str | None) -> None:
+    """`counts` is date × region, `rows` has each region's first row, and `kind` is what the user declared."""
+    if not kind:
+        _refuse_undeclared(table, role, column, counts, rows)
+    elif kind not in ("new", "line-list") and not table.adapted:
+        _refuse_rates(table, role, column, counts, kind)
+
+
+def _refuse_undeclared(table: Table, role: str, column: str, counts: pd.DataFrame, rows: pd.Series) -> None:
     header, row = table.headers[column], rows.min()
     declare = (
         f"Beds in use and rates cannot be used: name a column of new counts with --column {role}=HEADER. "
-        "Otherwise say what it "
-        f"holds, with --counts {role}=cumulative, 7-day-sum, 7-day-mean or new."
+        f"Otherwise say what it holds, with --counts {role}=cumulative, 7-day-sum, 7-day-mean or new."
     )
     for region, own in counts.items():
         if _keeps_rising(own.dropna()):
@@ -46,22 +50,18 @@ def refuse_undeclared(table: Table, role: str, column: str, counts: pd.DataFrame
         raise table.error(row, f"by its header, {header} is {kind}, not new counts. {declare}")
     if _mostly_divided(counts):
         raise table.error(row, f"most of {header} are not whole numbers, so it looks like a rate or a mean. {declare}")
-    daily = counts.asfreq("D").where(
-        lambda each: 2 * each % 1 == 0
-    )  # other fractions come from a model, and may be smooth
-    if _too_smooth(daily, role == "admissions") or (
-        role == "admissions" and _steady_as_beds(daily, bool(re.search("admi|new|incr|incid", header.lower())))
-    ):
-        raise table.error(
-            row,
-            f"{header} is too smooth to be new counts. It looks like beds in use, or a seven-day sum or mean. "
-            f"{declare}",
-        )
-    if len(quiet := _quiet_regions(daily)):
+    noise = Noise(counts)
+    if not noise.is_measured:
+        return
+    says_new = bool(re.search("admi|new|incr|incid", header.lower()))
+    if noise.like_a_sum(may_be_beds=role == "admissions") or (role == "admissions" and noise.steady_as_beds(says_new)):
+        looks = "It looks like beds in use, or a seven-day sum or mean."
+        raise table.error(row, f"{header} is too smooth to be new counts. {looks} {declare}")
+    if counts.shape[1] > 1 and len(quiet := noise.quiet_regions()):
         raise table.error(rows[quiet[0]], f"this region's {header} is too smooth to be new counts. {declare}")
 
 
-def refuse_rates(table: Table, role: str, column: str, counts: pd.DataFrame, kind: str) -> None:
+def _refuse_rates(table: Table, role: str, column: str, counts: pd.DataFrame, kind: str) -> None:
     """Saying that a series is a sum or a mean does not make counts of a rate."""
     header = table.headers[column]
     fractions = kind != "7-day-mean" and _mostly_divided(counts)
@@ -94,85 +94,3 @@ def _keeps_rising(counts: pd.Series) -> bool:
     """A running total drops only at a rare correction or a new year. New counts fall often, even as they grow."""
     steps = counts.diff()
     return bool((steps > 0).sum() >= 9 and (steps < 0).sum() <= 1 + len(steps) // 50)
-
-
-def _jumps(daily: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The level, and the noise from day to day as it would be for Poisson counts. Both are empty for a model's output.
-
-    Fourth differences take out the shape of the epidemic, and multiply the variance of independent noise by 70.
-    """
-    level = daily.rolling(5).mean()
-    jumps = daily.diff().diff().diff().diff().where(level >= 10)
-    only_rounding = jumps.count().sum() < 14 or np.nanmedian(jumps.abs()) <= 2
-    return (level[:0], jumps[:0]) if only_rounding else (level, jumps / np.sqrt(70))
-
-
-def _spread(values: pd.DataFrame) -> float:
-    """A standard deviation that ignores outliers."""
-    return float(np.nanmedian(values.abs()) / 0.6745)
-
-
-def _agreement(changes: pd.DataFrame, days: int) -> pd.DataFrame:
-    """1 where a change has the sign of the one that many days earlier, and −1 where it has the other."""
-    return np.sign(changes * changes.shift(days))
-
-
-def _too_smooth(daily: pd.DataFrame, may_be_beds: bool) -> bool:
-    """Whether the series has any of four marks of a seven-day sum.
-
-    Some countries published daily deaths that are quieter than Poisson counts, so that alone marks only beds.
-    """
-    level, jumps = _jumps(daily)
-    if jumps.empty:
-        return False
-    variance, days = _spread(jumps / np.sqrt(level)) ** 2, jumps.count().sum()
-    steps = daily.diff().where(level >= 10)
-    persistence = _agreement(steps, 1).mean(axis=None)  # 1 if it never turns, and −1/3 for pure noise
-    echoes = _agreement(jumps, 7)
-    errors = 4.5 if persistence > 0.2 else 6.5  # how far beyond chance an echo must be
-
-    quieter_than_poisson = variance < min(0.5 if persistence > 0.1 else 0.2, np.exp(-10 / np.sqrt(days)))
-    quieter_than_poisson &= may_be_beds or persistence > SELDOM_TURNS or echoes.mean(axis=None) < ECHO
-    undone_a_week_later = echoes.mean(axis=None) < -max(0.12, errors / np.sqrt(max(echoes.count().sum(), 1)))
-    noisy_but_seldom_turns = variance > 2 and persistence > SELDOM_TURNS + 30 * daily.shape[1] / days
-    one_step_a_week = (steps == 0).where(steps.notna() & (daily > 0)).astype(float).mean(axis=None) > 0.8
-    return bool(quieter_than_poisson or undone_a_week_later or noisy_but_seldom_turns or one_step_a_week)
-
-
-def _quiet_regions(daily: pd.DataFrame) -> pd.Index:
-    """Those far smoother than Poisson counts. The limit is strict, since one of many may be quiet by chance."""
-    level, jumps = _jumps(daily)
-    variance = ((jumps / np.sqrt(level)).abs().median() / 0.6745) ** 2
-    steps = daily.diff().where(level >= 10)
-    like_a_sum = (_agreement(jumps, 7).mean() < ECHO) | (_agreement(steps, 1).mean() > SELDOM_TURNS)
-    beyond_rounding = jumps.abs().median() * np.sqrt(70) > 2
-    return daily.columns[
-        like_a_sum & beyond_rounding & (variance < np.minimum(0.2, np.exp(-16 / np.sqrt(jumps.count() + 1))))
-    ]
-
-
-def _steady_as_beds(daily: pd.DataFrame, header_says_new: bool) -> bool:
-    """Real admissions stray by 5% or more from their week's mean, however many they are. Beds in use do not."""
-    level, jumps = _jumps(daily)
-    if jumps.empty:
-        return False
-    strays = _spread((daily / daily.rolling(7, center=True, min_periods=5).mean() - 1).where(level >= 10))
-    return strays < 0.04 and (not header_says_new or _spread(jumps / level) < 0.02)
-
-
-def differences(totals: pd.DataFrame) -> pd.DataFrame:
-    """New counts from running totals, date × series. There is none on the first date, or at a restart."""
-    highest = totals.cummax()
-    fallen = (totals < highest / 2) & (highest > CORRECTION)
-    totals = totals.mask(fallen & (totals.mask(fallen).bfill() > 0.9 * highest))  # it came back, so it was not reported
-    before = totals.ffill().shift()
-    before = before.mask(
-        before.isna() & (totals.index > totals.index[0])[:, None] & (totals <= 10), 0
-    )  # a series that begins later
-    return (totals - before).mask((totals < before / 2) & (before > CORRECTION))
-
-
-def weekly(rolling: pd.DataFrame, factor: int) -> pd.DataFrame:
-    """The sums that end on one weekday do not overlap. Sundays are taken, unless another day has more."""
-    weekdays = rolling.dropna(how="all").index.day_of_week.value_counts()
-    return factor * rolling[rolling.index.day_of_week == max(weekdays.index[weekdays >= 0.8 * weekdays.max()])]

@@ -7,10 +7,10 @@ import pandas as pd
 from undercount.common.errors import InputError
 from undercount.common.text import listing
 from undercount.reader.cells import ages, labels
+from undercount.reader.columns import regions, splits
 from undercount.reader.columns.lacking import Lack, where_option
-from undercount.reader.counts import count_columns, places
+from undercount.reader.columns.regions import ALL
 from undercount.reader.counts.counting import Counts
-from undercount.reader.counts.places import ALL
 from undercount.reader.counts.prevalence import Surveys
 from undercount.reader.population import Population
 from undercount.reader.tables import totals
@@ -28,9 +28,9 @@ class Place(NamedTuple):
 
 def population_lacks(table: Table) -> list[Lack]:
     """Rows that repeat an age, or the whole, have to be told apart."""
-    keys = [*places.candidates(table), *filter(None, map(table.find, ("age", "sex")))]
-    others = count_columns.splitting(table, keys, [column for column in table.cells if column not in keys])
-    return count_columns.split_by(table, others, bool(table.find("region")), bool(table.find("age")))
+    keys = [*regions.columns(table), *table.find_each("age", "sex")]
+    others = splits.splitting(table, keys, [column for column in table.cells if column not in keys])
+    return splits.lacks(table, others)
 
 
 def match(counts: dict[str, Counts], population: Population, aliases: Aliases) -> list[Place]:
@@ -45,11 +45,8 @@ def match(counts: dict[str, Counts], population: Population, aliases: Aliases) -
         (only,) = first.names
         for other in others:
             if list(counts[other].names) == [ALL] or (only == ALL and len(counts[other].names) == 1):
-                counts = counts | {
-                    other: counts[other]._replace(rows=counts[other].rows.assign(region=only), names=first.names)
-                }
+                counts[other] = counts[other]._replace(rows=counts[other].rows.assign(region=only), names=first.names)
         if only == ALL and people.region.nunique() > 1:
-            people = _without_whole(population.table, people)
             population.table.note(f"added up its regions, because the {role} name none.")
         if only == ALL or set(people.region) == {ALL}:
             people = people.assign(region=only)
@@ -65,14 +62,6 @@ def match(counts: dict[str, Counts], population: Population, aliases: Aliases) -
     return [
         Place(key, name, {role: split[role][key] for role in counts}, sizes[key]) for key, name in first.names.items()
     ]
-
-
-def _without_whole(table: Table, people: pd.DataFrame) -> pd.DataFrame:
-    """A country among many regions, although its figure may be of another year."""
-    sizes = people.groupby("region").people.sum()
-    if len(sizes) > 5 and abs(2 * sizes.max() / sizes.sum() - 1) < 0.02:
-        table.drop(people.region == sizes.idxmax(), "the total of the other regions")
-    return people.loc[table.cells.index]
 
 
 def _by_region(counts: Counts) -> dict[str, pd.DataFrame]:
@@ -106,6 +95,8 @@ def placed(surveys: Surveys, known: list[Place], aliases: Aliases) -> Surveys:
 
 
 def _renamed(counts: Counts, aliases: Aliases) -> Counts:
+    if not aliases:
+        return counts
     same = {label: labels.tight(name) for label, name in aliases.items()}
     names = {same.get(label, label): aliases.get(label, name) for label, name in counts.names.items()}
     return counts._replace(rows=counts.rows.assign(region=counts.rows.region.replace(same)), names=names)
@@ -129,7 +120,7 @@ def _people(population: Population, wanted: set[str], aliases: Aliases) -> pd.Da
     totals.drop_sums(table, [region, age, sex], population.people.to_frame())
     if region:
         table.groups(region)
-        totals.drop_subtotals(table, region, population.people, wanted | set(aliases))
+        totals.drop_places(table, region, population.people, wanted | set(aliases))
     people = pd.DataFrame(
         {
             "people": population.people[table.cells.index],
@@ -137,7 +128,7 @@ def _people(population: Population, wanted: set[str], aliases: Aliases) -> pd.Da
             "age": ages.lowest_in(table, age) if age else 0.0,
         }
     )
-    parts = {column: table.keys(column) for column in (sex, "dep", *places.candidates(table)) if column in table.cells}
+    parts = {column: table.keys(column) for column in (sex, "dep", *regions.columns(table)) if column in table.cells}
     table.refuse_repeats(people[["region", "age"]].assign(**parts), "region and age" if age else "region")
     table.refuse(
         people.groupby("region").people.transform("sum") == 0,
@@ -163,8 +154,7 @@ def _refuse_unmatched(counts: Counts, other: Table, theirs: dict[str, str]) -> N
             header = named.headers[named.find("region")]
             raise InputError(
                 f"{unnamed.name}: the header has no column region, but {named.name} has several regions. Name "
-                "that column "
-                f"with --column region=HEADER, add the regions up with --column region=none, or keep one: "
+                "that column with --column region=HEADER, add the regions up with --column region=none, or keep one: "
                 f"{where_option(header, counts.whole or name) if named is counts.table else where_option(header)}"
             )
         rows = counts.rows.row[counts.rows.region == key]

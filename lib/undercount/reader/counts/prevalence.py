@@ -57,7 +57,7 @@ def read_surveys(table: Table, date_order: str | None, weeks: str | None) -> Sur
             rows.tested.where(rows[column] != "").groupby([rows.date, rows[same], rows.held_out]).transform("sum")
         )
         whole = (rows[column] == "") & (in_parts > rows.tested / 2) & ~rows.held_out
-        table.drop(whole[table.cells.index], "totals of other rows")
+        table.drop(whole, "totals of other rows")
     rows = rows.loc[table.cells.index]
     table.refuse_repeats(rows.join(table.cells.astype(str).add_prefix("typed_")), "survey")
     return Surveys(table, rows.sort_values(["date", "region", "low", "high", "tested", "prevalence"]))

@@ -14,7 +14,7 @@ IMPOSSIBLE = 100
 
 
 class Covered(NamedTuple):
-    spans: pd.Series  # by the last day of each count that is kept
+    rows: pd.DataFrame  # `end`, `span` and `count` of each count that is kept
     caught_up: int  # counts that hold the days of a gap before them
     missing: int  # days
     zeros: int  # that stood for no report, which a later count made up for
@@ -30,18 +30,19 @@ def covered(
     """
     days, values = counts.index.to_numpy("datetime64[D]").astype(int), counts.to_numpy(float)
     keep = np.ones(len(days), bool)
-    if not weekly and gaps != "missing" and (silent := _silent(days, values)).any():
+    has_zeros = (values == 0).any()
+    if has_zeros and not weekly and gaps != "missing" and (silent := _silent(days, values)).any():
         spans, gap = _spans(days[~silent], values[~silent], False, gaps)
         # A zero stays a zero unless the next count holds its day, or it ends a series that does not come daily.
         following = np.searchsorted(days[~silent], days)
         keep = ~(silent & np.append(spans == gap, spans[-10:].max() > 1)[following])
     zeros = int((~keep).sum())
-    if not (gaps or certain or true_zeros):
+    if has_zeros and not (gaps or certain or true_zeros):
         keep[keep] = ~_lost(values[keep], weekly)
     spans, gap = _spans(days[keep], values[keep], weekly, gaps or ("catch-up" if certain else None))
     usual = 7 if weekly else 1
     return Covered(
-        pd.Series(spans, counts.index[keep]),
+        pd.DataFrame({"end": counts.index[keep], "span": spans, "count": values[keep]}),
         int((spans > usual).sum()),
         int((gap - spans)[1:].sum()),
         zeros,

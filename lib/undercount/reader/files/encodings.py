@@ -37,9 +37,8 @@ def as_utf8(path: Path, content: bytes, encoding: str | None) -> tuple[bytes, st
             "European, so its labels would be garbled. Give --encoding, such as cp1251, shift_jis, gbk, big5 or euc_kr."
         )
     example = min(words).decode("cp1252", "replace")
-    return content.decode(
-        "cp1252", "replace"
-    ).encode(), f"read as Windows-1252, as in {example!r}. If that is garbled, give --encoding."
+    note = f"read as Windows-1252, as in {example!r}. If that is garbled, give --encoding."
+    return content.decode("cp1252", "replace").encode(), note
 
 
 def _is_utf8(content: bytes) -> bool:
@@ -82,8 +81,8 @@ def _repaired(path: Path, content: bytes, stray: set[bytes], good: set[bytes]) -
         if mended not in good:
             raise InputError(
                 f"{path}, row {_row(content, content.find(word))}: {word.decode(errors='replace')!r} holds a byte "
-                "that is not "
-                "UTF-8, unlike other rows. Type that cell again, or give --encoding if the whole file has another one."
+                "that is not UTF-8, unlike other rows. Type that cell again, or give --encoding if the "
+                "whole file has another one."
             )
         content = re.sub(rb"(?<![A-Za-z\x80-\xff])" + re.escape(word) + rb"(?![A-Za-z\x80-\xff])", mended, content)
     return content, f"mended {mended.decode()!r}, which some rows have in Windows-1252 and others in UTF-8."

@@ -19,7 +19,6 @@ from undercount.common.errors import InputError
 from undercount.common.text import listing, several
 from undercount.reader.files import grids
 
-SIGNATURE = b"PK\x03\x04"
 UNCOMPUTED = "=(a formula with no saved value)"
 _FORMULA = re.compile(rb"<c ([^>]*)><f\b(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v\s*/>|<v></v>)?</c>")
 
@@ -41,7 +40,7 @@ def _rows(sheet: Any) -> Iterator[tuple[int, list[Any]]]:
             yield number, ["" if cell is None else cell for cell in cells]
 
 
-def of_workbook(path: Path, content: bytes, score: grids.Score) -> grids.Grid:
+def read(path: Path, content: bytes, score: grids.Score) -> grids.Grid:
     """The visible sheet whose first rows have the best `score`."""
     import openpyxl  # slow to load, and most files are not workbooks
 
@@ -62,16 +61,13 @@ def of_workbook(path: Path, content: bytes, score: grids.Score) -> grids.Grid:
     notes = _unmerge(cells, xml) + _hidden_rows(cells, xml)
     if unread := [f"{s.title!r}{'' if s in visible else ' (hidden)'}" for s in book.worksheets if s is not chosen]:
         notes.insert(0, f"read sheet {chosen.title!r} only, and not {listing(unread)}.")
-    others = {
-        title: [
-            str(cell)
-            for cell in max(head, key=lambda row: sum(isinstance(c, str) and c != "" for c in row))
-            if cell != ""
-        ]
-        for title, head in heads.items()
-        if head and title != chosen.title
-    }
-    return grids.Grid(_with_formulas(cells, xml), "", notes, chosen.title, others, book.epoch.date())
+    others = {title: _wordiest(head) for title, head in heads.items() if head and title != chosen.title}
+    return grids.Grid(_with_formulas(cells, xml), grids.Origin("", chosen.title, others, book.epoch.date()), notes)
+
+
+def _wordiest(rows: list[list[Any]]) -> list[str]:
+    row = max(rows, key=lambda cells: sum(isinstance(cell, str) and cell != "" for cell in cells))
+    return [str(cell) for cell in row if cell != ""]
 
 
 def _unmerge(cells: pd.DataFrame, xml: bytes) -> list[str]:
@@ -87,21 +83,15 @@ def _unmerge(cells: pd.DataFrame, xml: bytes) -> list[str]:
                 value = Merged(value)
                 numbers.append(merge.decode())
             cells.loc[top + 1 : bottom, left - 1] = value
-    return (
-        [f"a count that is merged over several rows is counted once, in the first: {listing(numbers, 4)}."]
-        if numbers
-        else []
-    )
+    note = f"a count that is merged over several rows is counted once, in the first: {listing(numbers, 4)}."
+    return [note] if numbers else []
 
 
 def _hidden_rows(cells: pd.DataFrame, xml: bytes) -> list[str]:
     tags = re.findall(rb'<row [^>]*hidden="(?:1|true)"[^>]*>', xml)
     hidden = cells.index.intersection([int(number) for tag in tags for number in re.findall(rb'\br="(\d+)"', tag)])
-    return (
-        [f"read {several(len(hidden), 'hidden row')} too: {listing(hidden, 4)}. Delete any that should not count."]
-        if len(hidden)
-        else []
-    )
+    note = f"read {several(len(hidden), 'hidden row')} too: {listing(hidden, 4)}. Delete any that should not count."
+    return [note] if len(hidden) else []
 
 
 def _with_formulas(cells: pd.DataFrame, xml: bytes) -> pd.DataFrame:

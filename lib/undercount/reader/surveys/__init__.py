@@ -1,1 +1,1 @@
-"""The tables that `serosurvey` takes."""
+"""Stage 5, for `serosurvey`: `survey` counts the people, and `strata` matches them with a population."""

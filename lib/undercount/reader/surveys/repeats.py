@@ -19,7 +19,7 @@ from undercount.reader.tables.table import Table
 def refuse_ids(table: Table, design: dict[str, str], tested: pd.Series, rounds_by: str) -> None:
     """Ids may begin again in each round, stratum, cluster or household. Dates are rounds only as `rounds_by`."""
     units = [design[role] for role in ("design_stratum", "cluster") if role in design]
-    for column in survey_columns.present(table, "id"):
+    for column in table.candidates("id"):
         ids = table.cells[column].to_numpy()
         named = tested.to_numpy() & (ids != "")
         hashes = np.sort(np.fromiter(map(hash, ids[named]), np.int64))  # for millions of ids, faster than a set
@@ -52,7 +52,7 @@ def _stacked(table: Table, row: object, option: str = "") -> InputError:
 
 def refuse_by_totals(table: Table, columns: list[str], positive: str) -> None:
     """Each row says `all` for the variable that it is not split by, or the rows add up to twice their total."""
-    marked = pd.DataFrame({c: totals.labelled(table, c) for c in columns}, table.cells.index).any(axis=1)
+    marked = pd.Series(totals.labelled_in_any(table, columns), table.cells.index)
     if len(columns) > 1 and marked.all():
         raise _stacked(table, table.cells.index[0])
     if positive and marked.sum() == 1 and len(marked) > 4:
@@ -73,12 +73,13 @@ def _same_people(first: pd.DataFrame, second: pd.DataFrame, slack: float) -> boo
 def refuse_stacked(table: Table, columns: list[str], counts: pd.DataFrame) -> None:
     """Two sets of rows with different kinds of label, which hold about the same people and positives."""
     keys = {column: table.keys(column) for column in columns if table.cells[column].nunique() <= 200}
-    for (column, own), (_, levels) in permutations(keys.items(), 2):
-        filled, other_filled = ~own.isin(labels.MISSING), ~levels.isin(labels.MISSING)
-        sizes = counts.tested[filled].sum(), counts.tested[other_filled].sum()
-        if not (filled & other_filled).any() and min(sizes) > 0.8 * max(sizes):  # each row fills one column
-            raise _stacked(table, other_filled.idxmax())
-        if own.nunique() > 1 and (own.groupby(levels).nunique() == 1).mean() > 0.7 and levels.nunique() > own.nunique():
+    filled = {column: ~own.isin(labels.MISSING).to_numpy() for column, own in keys.items()}
+    for (column, own), (other, levels) in permutations(keys.items(), 2):
+        if not (filled[column] & filled[other]).any():  # each row fills one column
+            sizes = counts.tested[filled[column]].sum(), counts.tested[filled[other]].sum()
+            if min(sizes) > 0.8 * max(sizes):
+                raise _stacked(table, own.index[filled[other].argmax()])
+        if 1 < own.nunique() < levels.nunique() and (own.groupby(levels).nunique() == 1).mean() > 0.7:
             names = own.unique()  # one column names the breakdown, and another its levels
             says_so = column in SYNONYMS["variable"] or any(re.match(r"(age|sexe?|gender)\b", name) for name in names)
             unlike = levels.str.contains(r"\d").groupby(own).any().nunique() > 1
@@ -87,8 +88,10 @@ def refuse_stacked(table: Table, columns: list[str], counts: pd.DataFrame) -> No
                 first = labels.shown(table.cells[column].iloc[0])
                 raise _stacked(table, (own == names[1]).idxmax(), where_option(table.headers[column], first))
     for own in _labels(table, columns).values():  # ages, then other levels, in one column
-        aged, sexes = own.str.contains(r"\d"), own.map(labels.sex_label).isin(["m", "f"])
-        words = ~aged & ~own.isin(labels.MISSING)
+        aged = own.str.contains(r"\d")
+        if aged.all() or not aged.any():
+            continue
+        words, sexes = ~aged & ~own.isin(labels.MISSING), own.map(labels.sex_label).isin(["m", "f"])
         banded = own[aged].str.contains(r"\d ?(?:\d*\+|to | \d)|[<>]").all()
         if banded and (_same_people(counts[aged], counts[sexes], 0.1) or _same_people(counts[aged], counts[words], 0)):
             raise _stacked(table, words.idxmax())

@@ -29,6 +29,10 @@ class Coding(NamedTuple):
     cutoff: Sequence[float] = ()  # positive from the last on; two values bound an equivocal zone
     equivocal: str = "exclude"  # or "positive" or "negative"
 
+    @property
+    def is_given(self) -> bool:
+        return bool(self.positive or self.negative or self.cutoff)
+
 
 def _key(cell: object) -> str:
     """A sign is kept, so that -1 is not 1."""
@@ -59,7 +63,7 @@ def read(table: Table, column: str, coding: Coding) -> pd.Series:
     elif coding.positive or coding.negative:
         found = _coded(table, column, table.each(column, _key), coding)
     else:
-        found = table.each(column, lambda cell: _RESULTS.get(_key(cell), np.nan if _key(cell) in _NONE else -1))
+        found = table.each(column, lambda cell: _RESULTS.get(_key(cell), np.nan if _key(cell) in _NONE else -1.0))
         remedy = (
             "Name the codes with --positive and --negative, or give --cutoff for titres; counts need a column tested."
         )

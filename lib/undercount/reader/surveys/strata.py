@@ -51,8 +51,7 @@ def match(survey: Survey, population: Population, chosen: list[str] | None) -> S
     if not variables or not set(variables) <= set(pairs):
         raise InputError(
             f"{other.name}: the header must share {listing(chosen) if chosen else 'a stratum column'} with "
-            f"{table.name}. "
-            f"It has {listing(other.headers[c] for c in population.columns)}; "
+            f"{table.name}. It has {listing(other.headers[c] for c in population.columns)}; "
             f"the survey has {listing(table.headers[c] for c in survey.columns)}. "
             "Name the same role in both, as in --column age=HEADER, or give the two columns one name."
         )
@@ -93,17 +92,11 @@ def match(survey: Survey, population: Population, chosen: list[str] | None) -> S
 
 def _same_ages(table: Table, column: str, sample: pd.Series, people: pd.Series) -> tuple[pd.Series, pd.Series]:
     """Ages in years go into the population's bands. A population's finer bands are added up to the survey's."""
-    codes = table.each(column, ages.is_code).astype(bool) & (sample != "")
-    if codes.any():
-        table.note(
-            f"took {listing(map(labels.shown, table.cells[column][codes].unique()), 4)} in "
-            f"{table.headers[column]} for an unknown age."
-        )
-    sample = ages.into_bands(sample.mask(codes, ""), set(people) - {""})
+    sample = ages.into_bands(sample.mask(ages.unknown_codes(table, column), ""), set(people) - {""})
     coarser = ages.added_up(set(people) - {""}, set(sample) - set(people) - labels.MISSING)
     if coarser:
         table.note("added up the population's ages to the survey's bands.")
-    return sample, people.replace(coarser)
+    return sample, people.replace(coarser) if coarser else people
 
 
 def _keep_detail(population: Population, shared: list[str], wanted: dict[str, set[str]]) -> bool:
@@ -125,7 +118,7 @@ def _keep_detail(population: Population, shared: list[str], wanted: dict[str, se
             )
         for column in population.columns:
             if column not in SYNONYMS["age"]:
-                totals.drop_subtotals(table, column, population.people, wanted.get(column, set()))
+                totals.drop_places(table, column, population.people, wanted.get(column, set()), slack=0)
     else:
         table.drop((~blank).sum(axis=1) == 0, "totals")
         table.refuse(

@@ -1,5 +1,6 @@
 """A user's serosurvey: people or strata, with their results and their place in the sampling design."""
 
+from dataclasses import replace
 from functools import reduce
 from itertools import chain
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from undercount.common.text import several
 from undercount.reader.cells import labels, numbers
 from undercount.reader.surveys import repeats, results
 from undercount.reader.surveys.results import Coding
-from undercount.reader.surveys.survey_columns import Layout
+from undercount.reader.surveys.survey_columns import SurveyColumns
 from undercount.reader.tables import totals
 from undercount.reader.tables.table import Table
 
@@ -30,7 +31,9 @@ class Survey(NamedTuple):
     by: str  # the column that splits it, if any
 
 
-def read_survey(table: Table, layout: Layout, coding: Coding, by: str, rounds: bool, wanted: list[str]) -> Survey:
+def read_survey(
+    table: Table, layout: SurveyColumns, coding: Coding, by: str, rounds: bool, wanted: list[str]
+) -> Survey:
     """`rounds` says whether the groups are rounds. `wanted` are the columns that a population could be matched by."""
     design, values = layout.design, layout.values
     columns = [str(column) for column in table.cells if column not in (*values.values(), design.get("weight"))]
@@ -94,19 +97,13 @@ def _weights(table: Table, column: str, tested: pd.Series) -> pd.Series:
 def _person_counts(table: Table, columns: list[str], column: str, coding: Coding) -> pd.DataFrame:
     """A person may well have `all` in some column, so only a row with no result, or headed Total, is a total."""
     if columns:
-        unread = table.with_cells()
-        if not any(coding[:3]):
-            unread.cells = table.cells[~table.each(column, results.is_word).astype(bool)]
-        else:
-            unread.cells = table.cells[table.cells[column].to_numpy() == ""]
-        labelled = (
-            pd.DataFrame({c: unread.each(c, lambda cell: totals.is_total(labels.key(cell))) for c in columns})
-            .astype(bool)
-            .any(axis=1)
-        )
+        has_result = table.each(column, (lambda cell: cell != "") if coding.is_given else results.is_word)
+        unread = replace(table, cells=table.cells[~has_result])
         headed = table.cells[columns[0]][-1000:].isin(["Total", "TOTAL", "total", "Total:"])
-        rows = labelled.index[labelled].union(headed.index[headed])
-        table.drop(pd.Series(table.cells.index.isin(rows), table.cells.index), "totals")
+        rows = headed.index[headed]
+        for other in columns if len(unread.cells) else []:
+            rows = rows.union(unread.cells.index[unread.each(other, lambda cell: totals.is_total(labels.key(cell)))])
+        table.drop(table.cells.index.isin(rows), "totals")
     found = results.read(table, column, coding)
     return pd.DataFrame({"tested": found.notna().astype(float), "positive": found.fillna(0)})
 

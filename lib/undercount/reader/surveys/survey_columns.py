@@ -26,7 +26,7 @@ _ROUND = (
 )
 
 
-class Layout(NamedTuple):
+class SurveyColumns(NamedTuple):
     values: dict[str, str]  # the column of `result`, `positive`, `negative` or `tested`, for those that are used
     design: dict[str, str]  # of those in DESIGN that the survey has
     lacks: list[Lack]
@@ -38,13 +38,6 @@ def is_round(table: Table, column: str) -> bool:
     return bool(named or (not re.search("birth|dob", column) and calendar.holds_dates(table, column)))
 
 
-def present(table: Table, role: str) -> list[str]:
-    """Every column whose name gives it this role, or the one that the user named."""
-    if role in table.told or role in table.declined:
-        return [role] if role in table.told else []
-    return [name for name in SYNONYMS[role] if name in table.cells and name not in table.told]
-
-
 def _either(table: Table, role: str, columns: list[str]) -> Lack:
     headers = [table.headers[column] for column in columns]
     return Lack(
@@ -52,39 +45,39 @@ def _either(table: Table, role: str, columns: list[str]) -> Lack:
     )
 
 
-def of_survey(table: Table, coding: Coding) -> Layout:
+def of_survey(table: Table, coding: Coding) -> SurveyColumns:
     lacks, design = [], {}
     for role in DESIGN:
-        if len(columns := present(table, role)) > 1 and role not in columns:
+        if len(columns := table.candidates(role)) > 1 and role not in columns:
             lacks.append(_either(table, role, columns))
         elif columns:
             design[role] = columns[0]
     free = [
         c
         for c in table.cells
-        if c not in design.values() and c not in (table.find("age"), table.find("sex")) and not c.startswith(UNNAMED)
+        if c not in design.values() and c not in table.find_each("age", "sex") and not c.startswith(UNNAMED)
     ]
-    one_result = "result" in table.told or coding.positive or coding.negative or coding.cutoff
+    one_result = "result" in table.told or coding.is_given
     positive = [
         column
-        for column in present(table, "positive")
+        for column in table.candidates("positive")
         if numbers.is_numeric(table, column) or not results.could_be(table, column, coding)
     ]
     if (
         positive
         and not one_result
-        and (present(table, "tested") or present(table, "negative"))
+        and (table.candidates("tested") or table.candidates("negative"))
         and not _numbering(table)
     ):
-        other = "tested" if present(table, "tested") and "negative" not in table.told else "negative"
-        return Layout(
+        other = "tested" if table.candidates("tested") and "negative" not in table.told else "negative"
+        return SurveyColumns(
             {"positive": table.find("positive"), other: table.find(other)}, design, lacks + _twins(table, other)
         )
     result, lacking = _result(table, coding, [column for column in free if not looks_like_id(column)])
     if lacking:
-        return Layout({}, design, lacks + lacking)
+        return SurveyColumns({}, design, lacks + lacking)
     counted, lacking = _frequency(table, result, [column for column in free if column != result])
-    return Layout({"result": result} | ({"tested": counted} if counted else {}), design, lacks + lacking)
+    return SurveyColumns({"result": result} | ({"tested": counted} if counted else {}), design, lacks + lacking)
 
 
 def _twins(table: Table, role: str) -> list[Lack]:
@@ -93,14 +86,14 @@ def _twins(table: Table, role: str) -> list[Lack]:
     header = labels.squeezed(table.headers[column])
     same = [other for other, typed in table.headers.items() if labels.squeezed(typed) == header]
     if role not in column:
-        figures = [c for c in present(table, role) if numbers.is_numeric(table, c) and not _numbers_rows(table, c)]
+        figures = [c for c in table.candidates(role) if numbers.is_numeric(table, c) and not _numbers_rows(table, c)]
         same += [other for other in figures if not table.keys(other).equals(table.keys(column))]
     return [_either(table, role, same)] if len(same) > 1 and role not in table.told else []
 
 
 def rivals_of(table: Table, coding: Coding, column: str, free: list[str]) -> list[str]:
     """The columns that are named and filled as a result could be, and that differ from this one."""
-    named = {*present(table, "result"), *present(table, "positive")}
+    named = {*table.candidates("result"), *table.candidates("positive")}
     return [
         other
         for other in free
@@ -114,10 +107,10 @@ def rivals_of(table: Table, coding: Coding, column: str, free: list[str]) -> lis
 def _result(table: Table, coding: Coding, free: list[str]) -> tuple[str, list[Lack]]:
     if "result" in table.told:
         return "result", []
-    named = list(dict.fromkeys([*present(table, "result"), *present(table, "positive")]))
+    named = list(dict.fromkeys([*table.candidates("result"), *table.candidates("positive")]))
     fitting = [column for column in free if results.could_be(table, column, coding)]
     choices = [column for column in named if column in fitting]
-    if not choices and any(coding[:3]):  # the user's codes or cut-off may fit one column only
+    if not choices and coding.is_given:  # the user's codes or cut-off may fit one column only
         likely = [column for column in fitting if re.search(_RESULT, column)] or fitting
         choices = likely if len(likely) == 1 else []
     column = next(iter(choices or named), "")
@@ -128,7 +121,7 @@ def _result(table: Table, coding: Coding, free: list[str]) -> tuple[str, list[La
         rivals = [other for other in rivals if other in named and other not in _VAGUE]
     if rivals:
         return "", [_either(table, "result", [column, *rivals])]
-    table.chosen["result"] = column
+    table.choose("result", column)
     return table.find("result"), []
 
 
@@ -141,7 +134,7 @@ def _numbers_rows(table: Table, column: str) -> bool:
 
 def _numbering(table: Table) -> bool:
     """Whether the column that could be `tested` only numbers the rows."""
-    column = next(iter(present(table, "tested")), "")
+    column = next(iter(table.candidates("tested")), "")
     return bool(column) and "tested" not in table.told and column not in _PLAIN_COUNTS and _numbers_rows(table, column)
 
 
@@ -149,8 +142,8 @@ def _frequency(table: Table, result: str, others: list[str]) -> tuple[str, list[
     """The column that gives the people in each row, if rows are not single people."""
     if "tested" in table.declined or _numbering(table):
         return "", []
-    counted, has_ids = next(iter(present(table, "tested")), ""), any(map(looks_like_id, others))
-    described = [*filter(None, map(table.find, ("age", "sex"))), *others]
+    counted, has_ids = next(iter(table.candidates("tested")), ""), any(map(looks_like_id, others))
+    described = [*table.find_each("age", "sex"), *others]
     if not counted:
         return "", _ambiguous(table, _sizes(table, result, others, described))
     keys = [result, *(column for column in described if column != counted)]
@@ -186,7 +179,7 @@ def _ambiguous(table: Table, sizes: list[str]) -> list[Lack]:
     return [Lack(table, what, column_option(table, "tested", sizes))] if sizes else []
 
 
-def share_design(table: Table, layout: Layout) -> None:
+def share_design(table: Table, layout: SurveyColumns) -> None:
     """A column that the user named for the design may also be a stratum of the population, or the groups."""
     for role in table.told & {"cluster", "design_stratum"} & set(layout.design):
         header = table.headers[role]
@@ -195,7 +188,7 @@ def share_design(table: Table, layout: Layout) -> None:
             table.headers = {column: header} | table.headers
 
 
-def by_column(table: Table, by: str, layout: Layout) -> str:
+def by_column(table: Table, by: str, layout: SurveyColumns) -> str:
     choices = [column for column in table.cells if column not in layout.values.values()]
     column = table.named(by) or (labels.header_key(by) if labels.header_key(by) in table.told else "")
     if column not in choices:
@@ -203,7 +196,6 @@ def by_column(table: Table, by: str, layout: Layout) -> str:
             f"{table.name}: the header has no column {by!r} for --by. Choose from "
             f"{listing(dict.fromkeys(table.headers[c] for c in choices))}."
         )
-    if column in SYNONYMS["age"] and (codes := table.each(column, ages.is_code).astype(bool)).any():
-        table.note(f"took {listing(map(labels.shown, table.cells[column][codes].unique()), 4)} for an unknown age.")
+    if column in SYNONYMS["age"] and (codes := ages.unknown_codes(table, column)).any():
         table.cells = table.cells.assign(**{column: table.cells[column].mask(codes, "unknown")})
     return column

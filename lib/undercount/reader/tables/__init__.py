@@ -1,1 +1,1 @@
-"""From a grid to a table: its header, and the rows that are data."""
+"""Stage 2: from a grid to a table, with its `header` and its `rows` of data."""

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from datetime import date
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
+from undercount.common.arrays import Array
 from undercount.common.errors import InputError
 from undercount.common.text import listing, several
 from undercount.reader.cells import labels
 from undercount.reader.columns.synonyms import SYNONYMS
+from undercount.reader.files.grids import Origin
 from undercount.reader.files.workbooks import UNCOMPUTED
 
 MAX_REGIONS = 500
@@ -24,10 +26,7 @@ class Table:
     name: str
     cells: pd.DataFrame  # columns by header key, rows by their number in the file, "" where empty
     headers: dict[str, str]  # as typed
-    delimiter: str = ""
-    sheet: str = ""
-    other_sheets: dict[str, list[str]] = field(default_factory=dict)  # with their headers
-    epoch: date = date(1899, 12, 30)  # day 0 of serial dates
+    origin: Origin
     notes: list[str] = field(default_factory=list)  # what was assumed, for the user to check
     units: dict[str, str] = field(default_factory=dict)  # from a row under the header
     told: set[str] = field(default_factory=set)  # the roles for which the user named a column
@@ -51,15 +50,29 @@ class Table:
                 row, f"{self.headers[column]} {labels.shown(self.cells.at[row, column])[:60]!r} {text}{more}"
             )
 
+    def candidates(self, role: str) -> list[str]:
+        """The column that the user named for a role, or else all whose headers give them that role, the best first."""
+        if role in self.told:
+            return [role]
+        if role in self.declined:
+            return []
+        return [name for name in SYNONYMS[role] if name in self.cells and name not in self.told]
+
     def find(self, role: str) -> str:
-        """The column that plays a role, or the empty string."""
-        if role in self.declined and role not in self.told:
-            return ""
-        usable = (name for name in SYNONYMS[role] if name in self.cells and (name == role or name not in self.told))
-        column = self.chosen.get(role, next(usable, ""))
+        """The one column that plays a role, or the empty string. A note says if it has another name."""
+        column = self.chosen.get(role, next(iter(self.candidates(role)), ""))
         if column and column != role:
             self.note(f"took column {self.headers[column]!r} for {role}.")
         return column
+
+    def find_each(self, *roles: str) -> list[str]:
+        """The columns of those of these roles that have one."""
+        return [column for column in map(self.find, roles) if column]
+
+    def choose(self, role: str, column: str) -> None:
+        """Settle a role's column where more than its name decides, unless the user has."""
+        if role not in self.told | self.declined:
+            self.chosen[role] = column
 
     def named(self, header: str) -> str:
         """The column that a user means: by its exact header, or else whatever its case and spacing."""
@@ -68,13 +81,15 @@ class Table:
         return next(iter(exact or (alike if "+" not in header else [])), "")
 
     def each(self, column: str, convert: Callable[[Any], Any]) -> pd.Series:
-        """Convert each distinct cell once."""
+        """Convert each distinct cell once. Texts stay plain objects, on which pandas is quickest."""
         codes, cells = pd.factorize(self.cells[column].to_numpy())
-        if self.sheet and UNCOMPUTED in list(cells):
+        if self.origin.sheet and UNCOMPUTED in list(cells):
             remedy = "was never computed. Open the workbook in a spreadsheet and save it again."
             self.refuse(self.cells[column] == UNCOMPUTED, column, remedy)
-        converted = pd.Series([convert(cell) for cell in cells], dtype=None if len(cells) else object)
-        return converted.take(codes).set_axis(self.cells.index).rename(column)
+        converted = [convert(cell) for cell in cells]
+        types = set(map(type, converted))
+        kind = bool if types == {bool} else float if types and types <= {int, float} else object
+        return pd.Series(np.array(converted, kind)[codes], self.cells.index, kind, column, copy=False)
 
     def with_cells(self, **columns: pd.Series) -> "Table":
         """A copy that shares the notes."""
@@ -106,14 +121,13 @@ class Table:
             )
         return self.spellings(column)
 
-    def drop(self, rows: pd.Series, what: str) -> None:
+    def drop(self, rows: pd.Series | Array, what: str) -> None:
+        """Leave out rows, and say so. A Series may also hold rows that have gone already."""
+        rows = (rows.reindex(self.cells.index) if isinstance(rows, pd.Series) else rows).astype(bool)
         if rows.any():
-            numbers = rows.index[rows.to_numpy()]
-            named = (
-                listing(numbers)
-                if len(numbers) <= 5
-                else f"{', '.join(map(str, numbers[:4]))} and {len(numbers) - 4:,} more"
-            )
+            numbers = self.cells.index[rows]
+            more = [f"{len(numbers) - 4:,} more"] if len(numbers) > 5 else []
+            named = listing([*numbers[: 4 if more else 5], *more])
             self.note(f"left out {what}: {'rows' if len(numbers) > 1 else 'row'} {named}.")
             self.cells = self.cells[~rows]
         if self.cells.empty:
@@ -129,6 +143,5 @@ class Table:
             raise self.error(
                 row,
                 f"a duplicate of the {what} in row {first}. Remove a true copy. If the rows differ, add the "
-                "column that says how, or keep one kind with --where "
-                "HEADER=VALUE.",
+                "column that says how, or keep one kind with --where HEADER=VALUE.",
             )

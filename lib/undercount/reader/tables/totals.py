@@ -1,15 +1,18 @@
 """Rows that add up other rows, and would be counted twice."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 import pandas as pd
 
+from undercount.common.arrays import Array
 from undercount.reader.cells import ages, labels
 from undercount.reader.columns.synonyms import SYNONYMS
 from undercount.reader.tables.table import Table
 
+SLACK = 0.03  # by which a country may differ from its regions: it may hold people of no region, or be of another year
+MANY = 5  # regions, which a neighbour would hardly equal by chance
 _CERTAIN = re.compile(
     r"((grand|sub|sous) ?)?(totals?|totaux|totaal|totale)( general)?|all( ages| regions)?|both( sexes)?|"
     r"sum|overall|ensemble|tous( ages)?|toutes|gesamt|insgesamt"
@@ -29,9 +32,15 @@ def labelled(table: Table, column: str) -> pd.Series:
     return table.cells[column].isin(found if len(found) < len(cells) else [])
 
 
+def labelled_in_any(table: Table, columns: Iterable[str]) -> Array:
+    found = np.zeros(len(table.cells), bool)
+    for column in set(columns) - {""}:
+        found |= labelled(table, column).to_numpy()
+    return found
+
+
 def drop_labelled(table: Table, columns: Iterable[str]) -> None:
-    found = pd.DataFrame({column: labelled(table, column) for column in columns if column}, index=table.cells.index)
-    table.drop(found.any(axis=1), "totals")
+    table.drop(labelled_in_any(table, columns), "totals")
 
 
 def _is_odd(column: str, key: str, keys: Iterable[str]) -> bool:
@@ -50,8 +59,11 @@ def drop_sums(table: Table, columns: Iterable[str], values: pd.DataFrame, tolera
     """Leave out labels that might name a total, if alone or together they equal the sum of the others."""
     for column in filter(None, columns):
         keys = table.keys(column)
+        distinct = sorted(set(keys.unique()))
+        suspects = [key for key in distinct if _POSSIBLE.fullmatch(key) or _is_odd(column, key, distinct)]
+        if not suspects:
+            continue
         sums = values.loc[keys.index].groupby(keys).sum()
-        suspects = [key for key in sums.index if _POSSIBLE.fullmatch(key) or _is_odd(column, key, sums.index)]
         for chosen in (*([key] for key in suspects), suspects):
             own, rest = sums.loc[chosen].sum(), sums.drop(chosen)
             if len(rest) > 1 and own.any() and np.allclose(own, rest.sum(), rtol=tolerance):
@@ -59,17 +71,44 @@ def drop_sums(table: Table, columns: Iterable[str], values: pd.DataFrame, tolera
                 break
 
 
-def drop_subtotals(table: Table, column: str, people: pd.Series, wanted: set[str]) -> None:
-    """Leave out places such as `France` that equal the sum of those just before them, or of all the others."""
-    keys = table.labels(column)
-    sums = people[keys.index].groupby(keys, sort=False).sum().drop("", errors="ignore")
-    parts: list[float] = []
-    found = []
-    for label, size in sums.items():
-        runs = np.cumsum(parts[::-1] if size % 100 else [])[2:]  # round numbers add up by chance
-        whole = len(sums) > 2 and abs(2 * size - sums.sum()) < 0.5 and (size % 100 or not re.search(r"\d", str(label)))
-        if label not in wanted and (whole or np.isclose(runs, size, rtol=0, atol=0.5).any()):
-            found.append(label)
+def places(sizes: pd.DataFrame, wanted: Collection[str] = (), slack: float = SLACK) -> list[str]:
+    """The places that add up all the others, as a country does, or those just before them, as a subtotal does.
+
+    `sizes` has a column for each place, and a row for each date or a single row. A `wanted` place is no total.
+    """
+    found: list[str] = []
+    parts: dict[str, float] = {}
+    sums = sizes.sum()
+    for place, size in sums.items():
+        groups = [sums.index.drop(place)] if size == sums.max() else []
+        if size % 100:  # round numbers add up by chance
+            runs = np.cumsum(list(parts.values())[::-1])
+            groups += [list(parts)[-1 - at :] for at in np.flatnonzero(np.abs(runs - size) <= 0.5) if at >= 2]
+        if place not in wanted and any(_adds_up(sizes[place], sizes[group], slack) for group in groups):
+            found.append(place)
         else:
-            parts.append(size)
-    table.drop(keys.isin(found), f"subtotals of {table.headers[column]}")
+            parts[place] = size
+    return found
+
+
+def _adds_up(own: pd.Series, parts: pd.DataFrame, slack: float) -> bool:
+    """Whether one place is nearer to the sum of others than chance would bring a neighbour."""
+    if parts.shape[1] < 2 or not (own > 0).any():
+        return False
+    own, rest = own[own > 0], parts[own > 0].sum(axis=1)
+    gap = (own - rest).abs()
+    if ((gap - 0.5) / own).median() > slack:
+        return False
+    if parts.shape[1] >= MANY:
+        return True
+    # A few must match to within the noise of counting, and not merely by being constant, or round like `Zone 1`.
+    telling = own.nunique() > 1 if len(own) > 1 else own.iloc[0] % 100 or not re.search(r"\d", str(own.name))
+    return bool(telling and gap.median() < 0.3 * np.sqrt(own.median()))
+
+
+def drop_places(table: Table, column: str, values: pd.Series, wanted: Collection[str], slack: float = SLACK) -> None:
+    """Leave out the rows of such places, in a table with no dates."""
+    keys = table.labels(column)
+    if keys.nunique() > 2:
+        sums = values[keys.index].groupby(keys, sort=False).sum().drop("", errors="ignore")
+        table.drop(keys.isin(places(sums.to_frame().T, wanted, slack)), f"subtotals of {table.headers[column]}")

@@ -7,7 +7,7 @@ from undercount.common.text import listing
 from undercount.reader.columns.lacking import column_option
 from undercount.reader.columns.synonyms import column_key
 from undercount.reader.surveys.results import Coding
-from undercount.reader.surveys.survey_columns import Layout, present, rivals_of
+from undercount.reader.surveys.survey_columns import SurveyColumns, rivals_of
 from undercount.reader.tables.table import Table
 
 _MIGHT_BE = {
@@ -20,7 +20,7 @@ _MIGHT_BE = {
 }
 
 
-def unused_results(table: Table, layout: Layout, coding: Coding) -> list[str]:
+def unused_results(table: Table, layout: SurveyColumns, coding: Coding) -> list[str]:
     """Warnings about other columns of results."""
     result, found = layout.values.get("result", ""), []
     if result and "result" not in table.told and (rivals := rivals_of(table, coding, result, list(table.cells))):
@@ -36,10 +36,10 @@ def unused_results(table: Table, layout: Layout, coding: Coding) -> list[str]:
     return found
 
 
-def nested_clusters(table: Table, layout: Layout) -> list[str]:
+def nested_clusters(table: Table, layout: SurveyColumns) -> list[str]:
     """A warning if clusters may have been numbered afresh in each place, which nothing told apart."""
     cluster = layout.design.get("cluster")
-    for place in present(table, "region") if cluster and "design_stratum" not in layout.design else ():
+    for place in table.candidates("region") if cluster and "design_stratum" not in layout.design else ():
         if (table.labels(place).groupby(table.labels(str(cluster))).nunique() > 1).mean() > 0.5:
             outer, inner = table.headers[place], table.headers[str(cluster)]
             option = shlex.quote(f"cluster={outer}+{inner}")
@@ -50,7 +50,7 @@ def nested_clusters(table: Table, layout: Layout) -> list[str]:
     return []
 
 
-def unused_design(table: Table, layout: Layout, used: list[str]) -> list[str]:
+def unused_design(table: Table, layout: SurveyColumns, used: list[str]) -> list[str]:
     """The columns that were not used for the design, but might belong to it."""
     found = []
     for role, (what, pattern) in _MIGHT_BE.items():

@@ -1,0 +1,35 @@
+"""Columns with no known role that split a date's or a place's figure over several rows."""
+
+from undercount.reader.cells import numbers
+from undercount.reader.columns.lacking import Lack, column_option, where_option
+from undercount.reader.columns.synonyms import looks_like_id
+from undercount.reader.tables.table import Table
+
+_AGE_BAND = r"^\W*\d+ ?(?:\d|\+|to)"
+
+
+def splitting(table: Table, keys: list[str], free: list[str]) -> list[str]:
+    """Those of the `free` columns whose labels tell apart rows with the same `keys`."""
+    words = [column for column in free if not numbers.is_numeric(table, column) and not looks_like_id(column)]
+    distinct = len(table.cells[keys].drop_duplicates()) if keys and words else 1
+    if distinct > 0.6 * len(table.cells):  # a few repeats are slips, which are named by their row
+        return []
+    return [column for column in words if len(table.cells[[*keys, column]].drop_duplicates()) > 1.5 * distinct]
+
+
+def lacks(table: Table, others: list[str]) -> list[Lack]:
+    """Adding up rows could count people twice, so the user has to say what these columns are."""
+    found = []
+    aged = [column for column in others if table.keys(column)[:1000].str.contains(_AGE_BAND).mean() > 0.5]
+    if aged and not table.find("age"):
+        found.append(Lack(table, "no column age, though its rows seem to have ages", column_option(table, "age", aged)))
+        others = [column for column in others if column not in aged]
+    if others:
+        header = table.headers[others[0]]
+        repeat = f"its rows repeat for each {header}"
+        if table.find("region"):
+            found.append(Lack(table, f"{repeat}, so keep one kind of row", where_option(header)))
+        else:
+            what = f"no column region, though {repeat} (to keep only one, give --where {header}=VALUE)"
+            found.append(Lack(table, what, column_option(table, "region", others)))
+    return found

@@ -1,0 +1,71 @@
+"""The rows of a table that count, each with its day, its region and its parts."""
+
+import pandas as pd
+
+from undercount.common.text import several
+from undercount.reader.cells import calendar, labels, numbers
+from undercount.reader.columns import regions
+from undercount.reader.columns.lacking import where_option
+from undercount.reader.columns.regions import ALL
+from undercount.reader.counts.count_columns import CountColumns
+from undercount.reader.counts.rules import Rules
+from undercount.reader.tables import totals
+from undercount.reader.tables.table import Table
+
+MOST_UNKNOWN = 0.25  # share of a count whose date or region is unknown, beyond which the file is refused
+
+
+def read(table: Table, layout: CountColumns, rules: Rules) -> tuple[pd.DataFrame, pd.Series]:
+    """The keys of each row, which are `day`, `region` and a `part_` for each of its parts, and its count."""
+    when, region, parts = layout.when, layout.region, layout.parts
+    _refuse_stacked(table, parts)
+    totals.drop_labelled(table, [when, region, *parts, table.cells.columns[0]])
+    table.drop(table.each(when, lambda cell: "total" in labels.key(cell)), "totals")
+    counts = pd.Series(1.0, table.cells.index)
+    if layout.value:
+        counts = numbers.published_counts(table, layout.value)
+        totals.drop_sums(table, [when, region], counts.to_frame())
+        totals.drop_sums(table, parts, counts.to_frame(), tolerance=0.02)  # a total may hold people of unknown age
+    _drop_unplaced(table, layout, rules, counts)
+    by_week = calendar.holds_weeks(table, when)
+    days = calendar.weeks(table, when, rules.weeks) if by_week else calendar.dates(table, when, rules.date_order)
+    keys = pd.DataFrame({"day": days, "region": table.labels(region) if region else ALL})
+    for part in parts:
+        keys[f"part_{part}"] = table.keys(part).mask(lambda key: key.isin(labels.MISSING), "")
+    keys = _without_totals(table, layout, keys, counts)
+    if parts and (unknown := int((keys.filter(like="part_") == "").any(axis=1).sum())):
+        headers = " or ".join(table.headers[part] for part in parts)
+        table.note(f"{several(unknown, 'row has', 'rows have')} an unknown {headers}. Such rows count in the totals.")
+    return keys, counts[keys.index]
+
+
+def _drop_unplaced(table: Table, layout: CountColumns, rules: Rules, counts: pd.Series) -> None:
+    """Rows whose date or region is unknown."""
+    for column, missing in ((layout.when, labels.MISSING), (layout.region, labels.MISSING - rules.known_regions)):
+        if not column or not (rows := table.keys(column).isin(missing)).any():
+            continue
+        lost = counts[rows.index[rows]].sum()
+        share = lost / max(counts.sum(), 1)
+        if share > MOST_UNKNOWN and not (layout.line_list and column == layout.when):
+            table.refuse(rows, column, f"is unknown for {share:.0%} of the {layout.role}. Fill it in.")
+        table.drop(rows, f"{lost:,.0f} {layout.role} ({share:.1%}) whose {table.headers[column]} is unknown")
+
+
+def _without_totals(table: Table, layout: CountColumns, keys: pd.DataFrame, counts: pd.Series) -> pd.DataFrame:
+    """Places that are added up may have their own total among them."""
+    for part in [column for column in regions.columns(table) if column in layout.parts]:
+        label = keys[f"part_{part}"]
+        wholes = label.isin(totals.places(counts[keys.index].groupby([keys.day, label]).sum().unstack()))
+        table.drop(wholes, f"the total of the other labels of {table.headers[part]}")
+        keys = keys[~wholes]
+    return keys
+
+
+def _refuse_stacked(table: Table, parts: list[str]) -> None:
+    if len(parts) > 1:
+        unsplit = pd.DataFrame({part: totals.labelled(table, part) | (table.keys(part) == "") for part in parts})
+        if unsplit.any(axis=1).all() and (~unsplit).any().sum() > 1:
+            row, kept = (~unsplit).any(axis=1).idxmax(), unsplit.columns[-1]
+            value = labels.shown(table.cells[kept][unsplit[kept]].iloc[0])
+            option = where_option(table.headers[kept], value)
+            raise table.error(row, f"the counts are split in several ways, one after another. Keep one: {option}")
