@@ -44,9 +44,9 @@ lock:
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv --clear .venv
-	$(INSTALL) .
+	$(INSTALL)
 	touch $@
 
 .venv/.with-%: $(READY)
-	$(INSTALL) ".[$*]"
+	$(INSTALL) $*
 	touch $@

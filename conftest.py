@@ -2,6 +2,7 @@
 
 import os
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -38,6 +39,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if reason := everything if item.get_closest_marker("downloads") else absent.get(item.path.name):
             item.add_marker(pytest.mark.skip(reason=reason))
+        for needs in item.iter_markers("needs"):
+            if not find_spec(*needs.args):
+                item.add_marker(pytest.mark.skip(reason=f"{needs.args[0]} is not installed"))
         if UNLOCKED and item.path.suffix == ".ipynb":
             item.options["check"] &= item.path.name not in seeded
             item.parent.skip_compare += ("text/plain",)  # the digests of figures

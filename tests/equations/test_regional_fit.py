@@ -140,6 +140,7 @@ def test_the_authors_estimator_recovers_alpha_and_has_a_floor_where_admissions_a
 
 
 @pytest.mark.slow
+@pytest.mark.needs("distributed")
 def test_a_cluster_with_no_worker_is_named():
     from distributed import LocalCluster
 
@@ -151,6 +152,7 @@ def test_a_cluster_with_no_worker_is_named():
 
 
 @pytest.mark.slow
+@pytest.mark.needs("distributed")
 def test_a_cluster_gives_the_same_numbers():
     from distributed import Client, LocalCluster
 

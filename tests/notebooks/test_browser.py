@@ -177,6 +177,7 @@ def lab(tmp_path_factory):
 @pytest.mark.parametrize(
     "name", ["01_occitania.ipynb", pytest.param("07_robustness.ipynb", marks=pytest.mark.downloads)]
 )
+@pytest.mark.needs("jupyterlab")
 def test_each_slider_redraws_its_figure_in_jupyterlab(browser, lab, name):
     folder, address = lab
     notebook = nbformat.read(ROOT / "notebooks" / name, 4)
