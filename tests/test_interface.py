@@ -26,7 +26,8 @@ ARGUMENTS = {
     "equivocal column where encoding",
     "detection": "admissions cases population deaths serology prevalence cases_are contacts country changes "
     "admitted_share fatality_share asymptomatic_share incubation_delay admission_delay death_delay test_delay "
-    "antibody_delay antibody_half_life swab_days infected_before column where counts absent gaps weeks encoding "
+    "antibody_delay antibody_half_life swab_days infected_before "
+    "deaths_recorded tests survey_bias start end empty column where counts absent gaps weeks encoding "
     "date_order not_cumulative seed progress refit",
 }
 FLAGS = {
@@ -38,6 +39,7 @@ FLAGS = {
     "detection": "--admissions --deaths --cases --population --serology --prevalence --cases-are --contacts --country "
     "--changes --admitted-share --fatality-share --asymptomatic-share --incubation-delay --admission-delay "
     "--death-delay --test-delay --antibody-delay --antibody-half-life --swab-days --infected-before "
+    "--deaths-recorded --tests --survey-bias --start --end --empty "
     "--column --where --encoding --counts --absent --gaps --weeks --date-order --not-cumulative --seed --out",
 }
 PARAMETERS = {
@@ -55,10 +57,12 @@ PARAMETERS = {
     "cutoff equivocal column where encoding seed out",
     "11_own_epidemic": "admissions cases population deaths serology prevalence cases_are contacts country changes "
     "admitted_share fatality_share asymptomatic_share incubation_delay admission_delay death_delay test_delay "
-    "antibody_delay antibody_half_life swab_days infected_before column where counts absent gaps weeks encoding "
+    "antibody_delay antibody_half_life swab_days infected_before "
+    "deaths_recorded tests survey_bias start end empty column where counts absent gaps weeks encoding "
     "date_order not_cumulative seed out",
     "12_england": "fit admission_delay test_delay seed out",
     "13_validation": "seed out",
+    "14_countries": "place until people seed workers out",
 }
 RATES = "region week projected projected_low projected_high rate rate_low rate_high rate_raw incidence"
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from undercount.equations.backcalculation import antibodies, flags, laplace, severity, swabs, walks
+from undercount.equations.backcalculation import antibodies, flags, laplace, reinfection, severity, swabs, walks
 from undercount.equations.backcalculation.course import Course, mean_days
 from undercount.equations.backcalculation.series import Series, convolution
 from undercount.equations.backcalculation.terms import Logs, Matrix, Observed, Spread, Sums
@@ -36,7 +36,7 @@ def test_delays_have_their_means(incubation, admission, death, test):
 
 def test_severity_and_swabs_by_hand():
     assert severity.published("admissions")[[49, 90]] == pytest.approx([0.01791, 0.16938], rel=1e-3)
-    assert severity.published("deaths")[74] == pytest.approx(0.04108, rel=1e-3)
+    assert severity.published("deaths")[[0, 74, 75, 99]] == pytest.approx([0.00003, 0.01674, 0.03203, 0.08292])
     curve = swabs.positive(swabs.DAYS.value)
     assert curve.sum() == pytest.approx(8.6, abs=0.05) and curve[[4, 10]] == pytest.approx([0.77, 0.50], abs=0.025)
     assert swabs.positive(4).sum() == pytest.approx(4)
@@ -102,3 +102,20 @@ def test_corrections_keep_the_total_and_leave_no_negative(counts):
     found = corrections.absorbed(pd.DataFrame({"n": counts}, dtype=float)).n
     assert found.min() >= 0 and found.sum() == max(sum(counts), 0)
     assert min(counts) < 0 or found.tolist() == counts
+
+
+@given(st.floats(0, 3))
+def test_the_share_infected_follows_a_plain_loop_over_infections(per_head):
+    infected = 0.0
+    for _ in range(3000):
+        infected += per_head / 3000 * (1 - infected) / (1 - infected + 0.2 * infected)
+    assert reinfection.infected(per_head) == pytest.approx(infected, rel=2e-3, abs=1e-12)
+    assert reinfection.per_head(reinfection.infected(per_head)) == pytest.approx(per_head, rel=1e-5)
+    assert reinfection.infected(1e3 * per_head) < 1
+
+
+def test_a_wandering_bias_has_its_size_and_its_memory():
+    (prior,) = walks.wandering("x", np.array([0, 14, 90]), 0.3, 90).priors
+    covariance = prior.spread.usual**2 * np.linalg.inv((prior.rows.T @ prior.rows).toarray())
+    np.testing.assert_allclose(covariance[0], 0.09 * np.exp([0, -14 / 90, -1]))
+    np.testing.assert_allclose(np.diag(covariance), 0.09)

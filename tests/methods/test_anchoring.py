@@ -27,7 +27,10 @@ def swabs(days, prevalence, tested=200_000, **labels):
 def anchored(*tables, **options):
     """1,000 infections a day in a million people, 30% of them detected, and 10 admitted."""
     tables = tables or (steady("admissions", 10), steady("cases", 300), PEOPLE)
-    return detection(*tables, **{"cases_are": "all", "not_cumulative": True, "swab_days": 10, "refit": False} | options)
+    return detection(
+        *tables,
+        **{"cases_are": "all", "not_cumulative": True, "swab_days": 10, "survey_bias": 1, "refit": False} | options,
+    )
 
 
 def width(rates, column="infections"):
@@ -47,7 +50,9 @@ def test_swabs_set_the_level_and_intervals_widen_away_from_them():
 def test_intervals_carry_the_doubt_in_swabs_and_in_severity():
     known, doubted = (anchored(prevalence=swabs([77, 84, 91], 0.01), swab_days=days).rates for days in (10, "7-14"))
     assert width(doubted)[11] > 1.8 > width(known)[11]
-    assert width(anchored().rates)[11] == pytest.approx(4, rel=0.15)
+    assert width(anchored().rates)[11] == pytest.approx(
+        22, rel=0.15
+    )  # 3 either way for severity, and 3 for unknown ages
     ranged, exact = (anchored(admitted_share=share).rates for share in ("0.05-0.11", "0.08"))
     assert ranged[["admitted_share_low", "admitted_share_high"]].iloc[5].tolist() == pytest.approx(
         [0.05, 0.11], rel=0.06
@@ -75,6 +80,13 @@ def test_antibodies_count_earlier_infections_and_may_wane():
     assert anchored(serology=waned).rates.rate[17] > 0.55
 
 
+def test_antibodies_from_before_the_series_wane_too():
+    """On day 161 the 20% of 182 days before have halved twice. Without that they would leave nothing for the series."""
+    recent = 0.001 * 91 / np.log(2) * (1 - 0.5 ** (168 / 91))
+    found = anchored(serology=swabs([161], 0.2 / 4 + recent), infected_before=0.2, antibody_half_life=91)
+    assert found.rates.rate[17] == pytest.approx(0.3, rel=0.12)
+
+
 def test_a_falling_antibody_survey_is_named():
     found = anchored(serology=swabs([84, 120, 161], np.array([0.09, 0.01, 0.17])))
     assert found.surveys.flag.str.contains("not met").any()
@@ -97,7 +109,7 @@ def test_a_national_survey_anchors_regions_and_a_regional_one_its_own():
 
 
 def test_regions_share_the_doubt_in_severity():
-    together = anchored(*two_regions()).period("2021-02-01", "2021-05-01")
+    together = anchored(*two_regions(), admitted_share="0.025-0.1").period("2021-02-01", "2021-05-01")
     assert together.infected_high / together.infected_low == pytest.approx(4, rel=0.15)
 
 

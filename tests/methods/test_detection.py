@@ -86,7 +86,7 @@ def test_even_mixing_by_hand_and_said():
     teens, adults = (
         np.mean([1 / (1 + np.exp(7.37 - 0.068 * (a + 0.5))) for a in ages]) for ages in (range(10, 20), [20])
     )
-    by_hand = (0.5 * 2 * teens + 6 * adults) / (0.5 * 2 + 6) / 0.6  # the young are half as susceptible
+    by_hand = (2 * teens + 6 * adults) / 8 / 0.6
     assert found.rates.admitted_share[0] == pytest.approx(by_hand)
     assert set(found.rates.region) == {"all"} and any("even mixing" in note for note in found.notes)
 
@@ -189,6 +189,7 @@ def test_the_command_writes_a_report_in_which_labels_stay_text(tmp_path):
         "sensitivity.csv",
         "fit.png",
         "infections.png",
+        "infected.png",
         "admitted_share.png",
         "rates.png",
         "report.html",

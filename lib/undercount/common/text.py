@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from math import isnan, nan
 
+import numpy as np
 import pandas as pd
 
 
@@ -62,3 +63,8 @@ def percent(row: pd.Series | dict[str, float], column: str, digits: int = 0) -> 
     """A fraction with its interval, as in `14% (95% interval 12% to 16%)`."""
     value, low, high = (f"{number(round(each, 4), digits)}%" for each in interval(row, column, 100))
     return value if isnan(row[f"{column}_low"]) else f"{value} (95% interval {low} to {high})"
+
+
+def share(value: float) -> str:
+    """A fraction as a percentage of two digits, however small: `0.0034%`."""
+    return f"{np.format_float_positional(100 * value, 2, fractional=False, trim='-')}%"

@@ -1,11 +1,13 @@
 """Sliders that redraw a figure. Unlike with `interact`, an error in the first drawing fails the cell."""
 
 from collections.abc import Callable, Sequence
+from html import escape
 from typing import Any
 
 import ipywidgets as widgets
 from matplotlib.figure import Figure
 
+from undercount.common.errors import InputError
 from undercount.common.style import png
 
 DPI = 90
@@ -33,3 +35,19 @@ def explore(draw: Callable[..., Figure], **controls: widgets.ValueWidget) -> wid
     for control in controls.values():
         control.observe(redraw, "value")
     return widgets.VBox([*controls.values(), image])
+
+
+def browse(describe: Callable[[Any], str], menu: widgets.Dropdown) -> widgets.VBox:
+    """Show the HTML that `describe` gives for each choice that is made, or why it has none."""
+    shown = widgets.HTML()
+
+    def update(_: object) -> None:
+        shown.value = "Working…"
+        try:
+            shown.value = describe(menu.value)
+        except InputError as error:
+            shown.value = escape(str(error))
+
+    menu.value = None
+    menu.observe(update, "value")
+    return widgets.VBox([menu, shown])

@@ -1,4 +1,5 @@
-"""π = prefactor · i^exponent, with π in percent and i in weekly cases per 100,000.
+"""Two power laws. That of Pullano et al. is π = prefactor · i^exponent, with π in percent and i in weekly cases per
+100,000. The other, at the end, gives the infections behind a case from the tests done.
 
 Points are tables with `region`, `incidence` and `percent`.
 """
@@ -10,7 +11,7 @@ import pandas as pd
 from scipy import stats
 from scipy.optimize import leastsq
 
-from undercount.common.arrays import Array, median_range
+from undercount.common.arrays import Array, Value, median_range
 
 
 class Law(NamedTuple):
@@ -95,3 +96,22 @@ def _slope(x: Array, y: Array, levels: Array, weights: Array) -> float:
     left = x - levels @ np.linalg.solve(weighted @ levels + 1e-9 * np.eye(len(weighted)), weighted @ x)
     spread = weights @ left**2
     return float((weights * left) @ y / spread) if spread > 1e-6 else np.nan
+
+
+class LawOfTests(NamedTuple):
+    """Infections for each reported case, from the tests done a day per thousand people and the share aged 65 or more.
+
+    A pattern in COVID-19 before vaccination, after Chiu and Ndeffo-Mbah, PLoS Comput Biol 17 (2021). The share of old
+    people stands in for income, and is no cause.
+    """
+
+    prefactor: float
+    exponent: float  # of the tests
+    exponent_of_age: float
+
+    def __call__(self, tests: Value, old: Value) -> Array:
+        return 1 + self.prefactor * np.power(tests, self.exponent) * np.power(old / 0.1, self.exponent_of_age)
+
+
+ACROSS_COUNTRIES = LawOfTests(5.8, -0.76, -1.0)  # calibrated on national serosurveys, by `checks.laws.fitted`
+WITHIN = 4  # the factor either way of its 95% interval, calibrated on them too

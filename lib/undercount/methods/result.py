@@ -35,8 +35,15 @@ class Result(Model):
     def __repr__(self) -> str:
         return "\n".join([self.answer, *self.warnings])
 
+    def html(self, *figures: str) -> str:
+        """The answer, the figures of these names, and the warnings."""
+        images = ""
+        for figure in map(self.plot, figures):
+            source = f"data:image/png;base64,{b64encode(png(figure)).decode()}"
+            images += (
+                f'<img src="{source}" alt="{escape(alternative_text(figure))}" style="max-width: min(100%, 48em)">'
+            )
+        return f"<p>{escape(self.answer)}</p>{images}{notes_html(self.warnings)}"
+
     def _repr_html_(self) -> str:
-        figure = self.plot()
-        source = f"data:image/png;base64,{b64encode(png(figure)).decode()}"
-        image = f'<img src="{source}" alt="{escape(alternative_text(figure))}">'
-        return f"<p>{escape(self.answer)}</p>{image}{notes_html(self.warnings)}"
+        return self.html("")

@@ -6,7 +6,7 @@ from scipy import sparse
 from scipy.special import gammainc
 
 from undercount.common.arrays import Array
-from undercount.equations.backcalculation import surveys, walks
+from undercount.equations.backcalculation import reinfection, surveys, walks
 from undercount.equations.backcalculation.course import Course
 from undercount.equations.backcalculation.severity import Constant, within
 from undercount.equations.backcalculation.terms import Logs, Spread, Sums
@@ -25,7 +25,8 @@ def positive(course: Course) -> Array:
 
 
 def earlier(regions: list[Region], share: Constant) -> list[Logs]:
-    """For each region, the people of each band who were infected before the fit begins."""
+    """For each region, the infections of each band before the fit begins."""
+    share = Constant.between(*map(float, reinfection.per_head(np.array(share.range)))) if share.value else share
     bands, differs = len(regions[0].bands), Spread.fixed(min(share.doubt, within(2.5)))
     common, ages = walks.constant("earlier", Spread.fixed(share.doubt)), walks.constant("earlier ages", differs, bands)
     found = []

@@ -10,11 +10,13 @@ from undercount.equations.backcalculation.unknowns import Region
 FEW = 10  # admissions or deaths in a week: the count alone is then uncertain by about a third
 RUN = 3  # weeks over 100% in a row, which chance or a wrong delay seldom gives
 OVER, SEVERITY = "more detected than projected", "severity in doubt"
+WIDE, EVERYONE = "interval too wide", "more infections than people"
+WIDEST = 30  # high over low: beyond this an interval is no answer
 
 
 def supported(weeks: pd.DataFrame) -> pd.Series:
-    """The weeks that rest on enough data, even if their rate is over 1. Every summary is over these."""
-    return weeks.flag.isin(["", OVER, SEVERITY, f"{OVER}; {SEVERITY}"])
+    """The weeks that rest on enough data, even if their result is in doubt. Every summary is over these."""
+    return weeks.flag.map(lambda flag: set(flag.split("; ")) <= {"", OVER, SEVERITY, WIDE, EVERYONE}).astype(bool)
 
 
 def lacking(region: Region, course: Course, fitted: dict[str, Array], days_seen: Array) -> dict[str, Array]:
@@ -38,7 +40,12 @@ def lacking(region: Region, course: Course, fitted: dict[str, Array], days_seen:
     }
 
 
-def joined(lacks: dict[str, Array], raw: Array, low: Array) -> list[str]:
+def doubts(weeks: pd.DataFrame, per_head: Array) -> dict[str, Array]:
+    """What is wrong with each week's result. `per_head` are the infections so far."""
+    return {WIDE: (weeks.projected_high > WIDEST * weeks.projected_low).to_numpy(), EVERYONE: per_head > 1}
+
+
+def joined(lacks: dict[str, Array], raw: Array, low: Array, doubts: dict[str, Array] | None = None) -> list[str]:
     """`raw` is the uncapped rate, and `low` the lower end of its interval.
 
     A run of weeks over 100% shows that the severity is wrong, and nothing shows when it is right again. A week that
@@ -46,5 +53,5 @@ def joined(lacks: dict[str, Array], raw: Array, low: Array) -> list[str]:
     """
     over = pd.Series((raw > 1) & (~np.any(list(lacks.values()), axis=0) | (low >= 1)))
     run_starts = over.rolling(RUN).sum().shift(1 - RUN) == RUN
-    found = lacks | {OVER: raw > 1, SEVERITY: run_starts.cummax().to_numpy()}
+    found = lacks | {OVER: raw > 1, SEVERITY: run_starts.cummax().to_numpy()} | (doubts or {})
     return ["; ".join(flag for flag, on in found.items() if on[week]) for week in range(len(raw))]

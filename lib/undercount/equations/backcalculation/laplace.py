@@ -21,16 +21,22 @@ LEARNING_STEPS, MOST_STEPS = 40, 300
 Spreads = dict[str, float]
 
 
+def _bias(sums: Sums) -> Logs:
+    return sums.bias or Logs(np.zeros(sums.weights.shape[0]))
+
+
 class Problem:
     """Observations and priors over one vector of all the unknowns, those of the logarithms to be `reported` too."""
 
     def __init__(self, observed: list[Observed], reported: Iterable[Logs]) -> None:
-        every = [*reported, *(logs for each in observed for logs in each.expected.logs)]
+        biases = [_bias(each.expected) for each in observed]
+        every = [*reported, *(logs for each in observed for logs in each.expected.logs), *biases]
         self.unknowns = list(dict.fromkeys(unknown for logs in every for unknown in logs.terms))
         self.start = np.concatenate([unknown.start for unknown in self.unknowns])
         sizes = [len(unknown.start) for unknown in self.unknowns]
         self._first_column = dict(zip(self.unknowns, np.cumsum([0, *sizes[:-1]]), strict=True))
         self.observed, self.logs = observed, [self.stacked(each.expected.logs) for each in observed]
+        self.biases = self.stacked(biases)[1]
         self.priors = [(unknown, prior) for unknown in self.unknowns for prior in unknown.priors]
         self.prior_rows = self.stacked([Logs.of(unknown, prior.rows) for unknown, prior in self.priors])[1]
         # The parts, in the order of their rows.
@@ -57,14 +63,14 @@ class Problem:
     def _exponentials(self, values: Array) -> list[Array]:
         return [np.exp(np.minimum(offset + matrix @ values, 50)) for offset, matrix in self.logs]
 
-    def _means(self, exponentials: list[Array]) -> Array:
+    def _means(self, values: Array, exponentials: list[Array]) -> Array:
         means = [each.expected.weights @ terms for each, terms in zip(self.observed, exponentials, strict=True)]
-        return np.concatenate(means) + TINY
+        return np.concatenate(means) * np.exp(self.biases @ values) + TINY
 
     def loss(self, values: Array, spreads: Spreads) -> float:
         """Twice the negative logarithm of the posterior, up to a constant."""
         scatter, deviations = self.by_row(spreads)
-        misfit = deviance(self.counts, self._means(self._exponentials(values)), scatter**-2.0)
+        misfit = deviance(self.counts, self._means(values, self._exponentials(values)), scatter**-2.0)
         return misfit.sum() + ((self.prior_rows @ values / deviations) ** 2).sum()
 
     def linearised(self, values: Array, spreads: Spreads) -> "Linearised":
@@ -73,10 +79,11 @@ class Problem:
             each.expected.weights @ (sparse.diags_array(terms) @ matrix)
             for each, terms, (_, matrix) in zip(self.observed, exponentials, self.logs, strict=True)
         ]
-        mean = self._means(exponentials)
+        mean, bias = self._means(values, exponentials), np.exp(self.biases @ values)
+        of_counts = sparse.diags_array(bias) @ sparse.vstack(slopes, "csr") + sparse.diags_array(mean) @ self.biases
         extra = (scatter * mean) ** 2
         deviation = np.append(np.sqrt(mean + extra), deviations)
-        rows = sparse.diags_array(1 / deviation) @ sparse.vstack([*slopes, self.prior_rows], "csr")
+        rows = sparse.diags_array(1 / deviation) @ sparse.vstack([of_counts, self.prior_rows], "csr")
         residuals = np.append(self.counts - mean, -(self.prior_rows @ values)) / deviation
         due = np.append(extra / (mean + extra), np.ones(len(deviations)))
         return Linearised(rows, residuals, due, _solver(rows[~self.wide], rows[self.wide]))
@@ -144,7 +151,8 @@ class Posterior(NamedTuple):
         offset, matrix = self.problem.stacked(sums.logs)
         draws = self.values[:, None] if draws is None else draws
         batches = np.array_split(draws, 1 + len(offset) * draws.shape[1] // 10**6, axis=1)
-        return np.hstack([sums.weights @ np.exp(offset[:, None] + matrix @ batch) for batch in batches])
+        totals = np.hstack([sums.weights @ np.exp(offset[:, None] + matrix @ batch) for batch in batches])
+        return totals * np.exp(self.problem.stacked([sums.bias])[1] @ draws) if sums.bias else totals
 
 
 def fit(problem: Problem, like: Posterior | None = None) -> Posterior:
@@ -158,6 +166,7 @@ def fit(problem: Problem, like: Posterior | None = None) -> Posterior:
         gradient = here.rows.T @ here.residuals
         step = here.solve(gradient)
         gain = gradient @ step / len(values)  # the squared length of the step in standard errors, for each unknown
+        stepped = here._replace(residuals=here.residuals - here.rows @ step)  # older residuals make the spreads swing
         step *= min(1, 5 / max(np.abs(step).max(), TINY))
         now = problem.loss(values, spreads)
         while problem.loss(values + step, spreads) > now - gradient @ step / 2 and np.abs(step).max() > TINY:
@@ -166,7 +175,7 @@ def fit(problem: Problem, like: Posterior | None = None) -> Posterior:
         if gain < 1e-3 and not learning:
             return Posterior(problem, values, spreads, here)
         if learning and gain < 1:
-            before, spreads = spreads, _learnt(problem, here, spreads, probes)
+            before, spreads = spreads, _learnt(problem, stepped, spreads, probes)
             settled = all(abs(spreads[name] / before[name] - 1) < 0.04 for name in spreads)
             learning = 0 if settled else learning - 1
     raise FitError("the fit did not converge")

@@ -16,9 +16,14 @@ def within(factor: float) -> float:
     return log(factor) / Z95
 
 
-# The sources give no interval. That of Salje et al. for French infections, which rest on their severity, is a factor
-# of 1.6 either way. We take 2, because the curves are used for other countries too.
-DOUBT = within(2)
+# Calibrated: surveys scatter around these ratios by a factor of 2.6 in the high-income countries used for that.
+DOUBT = within(3)
+DOUBT_WITHOUT_AGES = within(3)  # more, for a population whose ages are unknown: the fatality ratio spans a factor of 10
+# Percent of infections, by five-year band up to 80+: O'Driscoll et al., Nature 590 (2021). Care homes are left out.
+_FATALITY = (
+    *(0.003, 0.001, 0.001, 0.003, 0.006, 0.013, 0.024, 0.040, 0.075),
+    *(0.121, 0.207, 0.323, 0.456, 1.075, 1.674, 3.203, 8.292),
+)
 DOUBT_BY_AGE = within(1.5)  # our assumption: of one band, beyond that of all ages together
 DRIFT = within(3) / sqrt(52)  # our assumption: the weekly step of a share that may change threefold in a year
 
@@ -39,7 +44,6 @@ class Constant(NamedTuple):
 
 def published(role: str) -> Array:
     """The chance that an infection with COVID-19 leads to `admissions` or `deaths`, before vaccination, in `YEARS`."""
-    age = YEARS + 0.5
     if role == "admissions":
-        return expit(-7.37 + 0.068 * np.minimum(age, 85))  # a fit to Salje et al., Science 369 (2020)
-    return expit(-7.56 + 0.121 * age - log(100))  # a fit to Levin et al., Eur J Epidemiol 35 (2020)
+        return expit(-7.37 + 0.068 * np.minimum(YEARS + 0.5, 85))  # a fit to Salje et al., Science 369 (2020)
+    return np.take(_FATALITY, YEARS // 5, mode="clip") / 100

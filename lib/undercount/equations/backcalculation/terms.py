@@ -56,16 +56,20 @@ class Logs:
     def __sub__(self, other: "Logs") -> "Logs":
         return self + Logs(-other.offset, {unknown: -matrix for unknown, matrix in other.terms.items()})
 
+    def __getitem__(self, rows: Array) -> "Logs":
+        return Logs(self.offset[rows], {unknown: matrix[rows] for unknown, matrix in self.terms.items()})
+
     @classmethod
     def of(cls, unknown: Unknown, matrix: Array | Matrix) -> "Logs":
         return cls(np.zeros(matrix.shape[0]), {unknown: Matrix(matrix)})
 
 
 class Sums(NamedTuple):
-    """`weights @ exp(logs)`, with the logarithms laid end to end."""
+    """`weights @ exp(logs)`, with the logarithms laid end to end. A `bias` multiplies each row by its exponential."""
 
     weights: Matrix
     logs: list[Logs]
+    bias: Logs | None = None
 
 
 class Observed(NamedTuple):

@@ -16,9 +16,11 @@ from undercount.equations.backcalculation.terms import Logs, Spread, Unknown
 
 # What we assume where the data are silent. A walk's value is the standard deviation of a week's step in a logarithm.
 OWN_DRIFT = within(1.5) / np.sqrt(52)  # a factor of 1.5 a year, beyond DRIFT, in one region or age band
+MOST_DRIFT = 0.3
 DOUBT_BY_REGION = within(1.5)
 AGE_MIX, AGE_MIX_DRIFT = within(2), 0.1  # how far a band's part in the infections is from that expected
 BEND = 0.01  # the daily change in the growth rate
+LOCKDOWN = 0.12  # the change in the daily growth rate that the last days may hide; a lockdown is about two of these
 
 
 class Region(NamedTuple):
@@ -29,6 +31,7 @@ class Region(NamedTuple):
     exposed: Array  # the share of its infections that is expected in each of YEARS
     bands: Array  # the lowest age of each band of the model
     series: dict[str, Series]  # `admissions`, `deaths` or both
+    ages_known: bool = True
 
     @property
     def infection_days(self) -> Array:
@@ -58,8 +61,10 @@ class Share:
         self.role, self.given, self.factor = role, given, factor
         self.drifts, self.regional = drifts, drifts and len(regions) > 1
         self.knots = _knots(regions)
-        doubt, bands = given.doubt if given else severity.DOUBT, len(regions[0].bands)
-        self.common = self._unknown("all", "level", doubt, DRIFT) if doubt else None
+        self.doubt, bands = given.doubt if given else severity.DOUBT, len(regions[0].bands)
+        if not (given or regions[0].ages_known):
+            self.doubt = float(np.hypot(self.doubt, severity.DOUBT_WITHOUT_AGES))
+        self.common = self._unknown("all", "level", self.doubt, DRIFT) if self.doubt else None
         self.by_age = None
         if bands > 1 and not given:
             self.by_age = self._unknown("ages", "ages", severity.DOUBT_BY_AGE, OWN_DRIFT, bands)
@@ -69,12 +74,18 @@ class Share:
         name, first = f"{self.role} share of {whose}", Spread(f"{self.role} {kind}", doubt, doubt, max(doubt, 2))
         if not self.drifts:
             return walks.constant(name, first, copies)
-        return walks.walk(name, self.knots, first, Spread(f"{self.role} {kind} drift", drift, 0.005, 0.3), copies)
+        return walks.walk(
+            name, self.knots, first, Spread(f"{self.role} {kind} drift", drift, 0.005, MOST_DRIFT), copies
+        )
 
     def assumed(self, region: Region) -> Array:
         """By band."""
         by_year = self.given.value if self.given else severity.published(self.role)
         return self.factor * region.by_band(region.exposed * by_year) / region.by_band(region.exposed)
+
+    def overall(self, region: Region) -> float:
+        """Of all ages together, as assumed."""
+        return float(self.assumed(region) @ region.by_band(region.exposed))
 
     def distance(self, region: Region) -> Logs:
         days, bands = region.infection_days, len(region.bands)
@@ -100,12 +111,17 @@ def age_mix(name: str, regions: list[Region]) -> list[Logs]:
     return [Logs.of(mix, sparse.kron(each_band, walks.between(at, region.infection_days))) for region in regions]
 
 
-def shape(region: Region, guess: Array, changes: list[int]) -> Logs:
-    """The infections that the assumed share would imply: one smooth curve, with the region's own age mix."""
-    bend = Spread(f"{region.name} bend", BEND, 0.001, 0.1)
-    curve, daily = walks.curve(f"{region.name} curve", region.infection_days, guess, bend, changes)
-    all_bands = Logs.of(curve, sparse.kron(np.ones((len(region.bands), 1)), daily))
-    return region.each_day(region.by_band(region.exposed)) + all_bands + age_mix(f"region {region.name}", [region])[0]
+def shape(region: Region, guess: Array, changes: list[int], unseen: Array) -> Logs:
+    """The infections that the assumed share would imply: one smooth curve, with the region's own age mix.
+
+    `unseen` are the last days, whose infections the counts do not yet show. The curve may turn sharply on them.
+    """
+    bend, days = Spread(f"{region.name} bend", BEND, 0.001, 0.1), region.infection_days
+    curve, daily = walks.curve(f"{region.name} curve", days, guess, bend, changes)
+    turn, since = walks.turns(f"{region.name} last days", days, unseen, LOCKDOWN)
+    all_bands = np.ones((len(region.bands), 1))
+    total = Logs.of(curve, sparse.kron(all_bands, daily)) + Logs.of(turn, sparse.kron(all_bands, since))
+    return region.each_day(region.by_band(region.exposed)) + total + age_mix(f"region {region.name}", [region])[0]
 
 
 def _knots(regions: list[Region], lead: int = 0) -> Array:

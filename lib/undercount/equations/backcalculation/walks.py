@@ -4,9 +4,11 @@ import numpy as np
 from scipy import sparse
 
 from undercount.common.arrays import Array
-from undercount.equations.backcalculation.terms import Matrix, Prior, Spread, Unknown
+from undercount.equations.backcalculation.severity import Constant
+from undercount.equations.backcalculation.terms import Logs, Matrix, Prior, Spread, Unknown
 
 CURVE_DAYS, WALK_DAYS = 4, 14  # between knots
+TURNS = 4  # as many for any delay, so that a refit has the same unknowns
 JUMP = Spread.fixed(0.5)  # the break in daily growth that is allowed on either side of a known date of change
 GROWTH = Spread.fixed(0.5)  # a weak prior on daily growth, which keeps long runs of zeros finite
 
@@ -49,3 +51,24 @@ def curve(name: str, days: Array, guess: Array, daily: Spread, changes: list[int
     steps = (sparse.diags_array(np.sqrt(2 / (gaps[1:] + gaps[:-1]))) @ bends).tocsr()
     priors = [Prior(steps[~broken], daily), Prior(bends[broken], JUMP), Prior(growth, GROWTH)]
     return Unknown(name, np.interp(at, days, guess), priors), between(at, days)
+
+
+def turns(name: str, days: Array, when: Array, change: float) -> tuple[Unknown, Matrix]:
+    """Changes of daily growth within the days `when`, with `change` as the standard deviation of their sum."""
+    at = np.linspace(when[0], when[-1], TURNS, endpoint=False)
+    days_since = np.maximum(np.minimum(days, when[-1])[:, None] - at, 0)
+    return constant(name, Spread.fixed(change / np.sqrt(len(at))), len(at)), Matrix(days_since, dtype=float)
+
+
+def wandering(name: str, at: Array, deviation: float, memory: float) -> Unknown:
+    """Values at the knots that stay near 0, and forget their past within about `memory` days."""
+    kept = np.exp(-np.diff(at) / memory)
+    steps = sparse.diags_array([np.ones(len(at)), -kept], offsets=[0, -1])
+    rows = sparse.diags_array(1 / np.sqrt(np.append(1, 1 - kept**2))) @ steps
+    return Unknown(name, np.zeros(len(at)), [Prior(rows.tocsr(), Spread.fixed(deviation))])
+
+
+def uncertain(name: str, given: Constant) -> Logs:
+    """The logarithm of one constant, with its doubt."""
+    known = Logs(np.log([given.value]))
+    return known + Logs.of(constant(name, Spread.fixed(given.doubt)), np.ones((1, 1))) if given.doubt else known

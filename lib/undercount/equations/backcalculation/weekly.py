@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from undercount.common.arrays import Array
-from undercount.equations.backcalculation import flags
+from undercount.equations.backcalculation import flags, reinfection
 from undercount.equations.backcalculation.laplace import Posterior
 from undercount.equations.backcalculation.model import Assumptions, Curves
 from undercount.equations.backcalculation.series import Series, convolution
@@ -23,6 +23,11 @@ def ranged(name: str, draws: Array) -> dict[str, Any]:
     best, (median, low, high) = draws[..., 0], np.quantile(draws[..., 1:], [0.5, 0.025, 0.975], axis=-1)
     scale = best / np.where(median > 0, median, np.inf)
     return {name: best, f"{name}_low": low * scale, f"{name}_high": high * scale}
+
+
+def ever_infected(per_head: Array) -> dict[str, Any]:
+    """The columns of `infected`, from draws of the infections a head."""
+    return {name: reinfection.infected(values) for name, values in ranged("infected", per_head).items()}
 
 
 def rate(detected: Array, projected: Array, rng: np.random.Generator) -> dict[str, Any]:
@@ -41,8 +46,9 @@ class Draws(NamedTuple):
 
     detected: Array  # group × week, NaN without a count
     compared: Array  # group × week × draw: the projected cases of the days that have a count
-    infected: Array  # group × week × draw: people so far
+    infected: Array  # group × week × draw: infections so far
     people: Array
+    shares: dict[str, Array]  # draws of the share of symptomatic cases admitted, or dying, over all ages and weeks
 
 
 class Reading:
@@ -101,17 +107,24 @@ class Reading:
         columns = ranged("projected", projected * chance) | rate(self.detected, compared, rng)
         columns["incidence"] = 1e5 * columns["projected"] / self.people[:, None]
         columns |= ranged("infections", infections)
-        columns |= {k: np.minimum(v, 1) for k, v in ranged("infected", infected / self.people[:, None, None]).items()}
-        fitted = {}
+        per_head = infected / self.people[:, None, None]
+        columns |= ever_infected(per_head)
+        fitted, shares = {}, {}
         for role, severe in curves.severe.items():
             (by_infection,) = self.totals(fit, severe, [self.same_week], draws)
             columns |= ranged(SHARES[role], by_infection / infections / (1 - course.asymptomatic))
-            (fitted[role],) = self.totals(fit, severe, [self.weekly @ self._after(course.after_infection(role))], None)
+            shares[role] = by_infection[0].sum(0) / infections[0].sum(0) / (1 - course.asymptomatic)
+            to_counts = self.weekly @ self._after(course.after_infection(role))
+            (fitted[role],) = self.totals(fit, curves.recorded[role], [to_counts], None)
 
         tables = []
         for group in range(len(self.parts)):
             table = pd.DataFrame({name: values[group] for name, values in columns.items()})
             counts = {role: weekly[group, :, 0] for role, weekly in fitted.items()}
             lacks = flags.lacking(region, course, counts, self.seen.sum(1) * table.rate.notna().to_numpy())
-            tables.append(table.assign(flag=flags.joined(lacks, table.rate_raw.to_numpy(), table.rate_low.to_numpy())))
-        return tables, Draws(self.detected, compared.astype(np.float32), infected.astype(np.float32), self.people)
+            doubts = flags.doubts(table, per_head[group, :, 0])
+            flag = flags.joined(lacks, table.rate_raw.to_numpy(), table.rate_low.to_numpy(), doubts)
+            tables.append(table.assign(flag=flag))
+        return tables, Draws(
+            self.detected, compared.astype(np.float32), infected.astype(np.float32), self.people, shares
+        )

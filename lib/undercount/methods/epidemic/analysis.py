@@ -11,7 +11,7 @@ from undercount.equations.backcalculation import antibodies
 from undercount.equations.backcalculation.model import Assumptions
 from undercount.equations.backcalculation.series import Series
 from undercount.equations.backcalculation.unknowns import Region
-from undercount.methods.epidemic import assumptions, fitting, notes, preparing, reading
+from undercount.methods.epidemic import assumptions, by_tests, cautions, fitting, notes, preparing, reading
 from undercount.methods.epidemic.pooling import Pool
 from undercount.methods.epidemic.reading import Files
 from undercount.methods.epidemic.result import Detection
@@ -48,16 +48,32 @@ def analyse(given: SimpleNamespace) -> Detection:
 
     tables = {name: _joined([piece for fit in fits for piece in fit.tables[name]], name) for name in fitting.COLUMNS}
     tables["sensitivity"] = _sensitivity(tables.pop("ratios"))
+    fitted = [region for region in regions if region.name not in failed]
+    shares = [each for fit in fits for each in fit.shares]
     used = {kind for kind, rows in surveyed.items() if not rows.held_out.all()}
+    tables["rates"], on_tests = by_tests.added(tables["rates"], files, fitted, assumed)
+    compared = cautions.beside_tests(tables["rates"]) if files.tests and not used else None
+    on_deaths = (
+        cautions.on_deaths(fitted)
+        if "deaths" in assumed.published() and not used and given.deaths_recorded is None
+        else []
+    )
     remarks = [
         notes.level(assumed, tables["surveys"]),
         *notes.covid_values(assumed, set(surveyed)),
-        *notes.warnings(assumed, tables),
+        *on_deaths,
+        *([] if compared is None else cautions.on_tests(compared)),
+        *cautions.on_ages(assumed, fitted, bool(used)),
+        *cautions.on_weeks(assumed, tables["rates"]),
+        *cautions.on_fit(assumed, tables),
+        *cautions.on_shares(shares, {role for fit in fits for role in fit.restless}),
         *notes.unused(given),
         *files.notes(),
         *bands.notes,
         *notes.on_ages(files, bool(assumed.published()) or len(bands.model) > 1),
-        *notes.constants(assumed, tables["rates"], used),
+        *notes.fitted_shares(shares, assumed),
+        *notes.constants(assumed, used),
+        *on_tests,
         *([] if earlier_given else [notes.on_earlier(assumed, regions)]),
         *notes.on_gaps(files.places, regions, cases),
         *(f"Region {name!r} has no result: {why}." for name, why in failed.items()),
@@ -68,6 +84,7 @@ def analyse(given: SimpleNamespace) -> Detection:
         notes=remarks,
         counted="infections" if assumed.all_infections else "symptomatic cases",
         _inputs=files_among(*(getattr(given, role) for role in (*reading.FILES, "contacts"))),
+        _at_least=bool(on_deaths),
         _pool=Pool([own for fit in fits for own in fit.weeks], bands.results, int(given.seed)),
     )
 

@@ -11,7 +11,7 @@ from undercount.common.errors import InputError
 from undercount.equations.backcalculation import swabs
 from undercount.equations.backcalculation.course import Course
 from undercount.equations.backcalculation.model import Assumptions
-from undercount.equations.backcalculation.severity import Constant
+from undercount.equations.backcalculation.severity import Constant, within
 from undercount.equations.backcalculation.weekly import SHARES
 from undercount.methods.epidemic.function import Ranged
 from undercount.methods.epidemic.preparing import ORIGIN
@@ -39,6 +39,8 @@ def of(given: SimpleNamespace) -> Assumptions:
         constant("infected_before", given.infected_before, 0, 1) or Constant(0),
         [(day - ORIGIN).days for day in calendar.given_dates(items(given.changes), given.date_order)],
         given.cases_are == "all",
+        deaths_recorded=constant("deaths_recorded", given.deaths_recorded, 0.001, 1) or Constant(1),
+        survey_bias=within(given.survey_bias) if given.survey_bias else None,
     )
 
 

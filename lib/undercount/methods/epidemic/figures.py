@@ -6,9 +6,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from undercount.common import text
 from undercount.common.france import PLACES, named
 from undercount.common.style import (
     DATA,
+    GREEN,
     GREY,
     ORANGE,
     OURS,
@@ -96,11 +98,46 @@ def infections(table: pd.DataFrame, synthetic: bool) -> Figure:
 
 
 @styled
-def share(table: pd.DataFrame, synthetic: bool, column: str = "admitted_share") -> Figure:
-    who = "admitted" if column == "admitted_share" else "dying"
+def infected(table: pd.DataFrame, synthetic: bool, at_least: bool = False) -> Figure:
+    """Weeks after the last that has enough data are left out. A second opinion, where there is one, is drawn too."""
+    settled = flags.supported(table)[::-1].groupby(table.region).cummax()[::-1]
+    table = table[settled] if settled.any() else table
+    last = table.groupby("region")["infected_low" if at_least else "infected"].last()
+    ends = _between(last)
     figure, panels = _panels(
         table,
-        labelled(f"The share of symptomatic cases {who} is estimated at {span(table[column], '.1%')}", synthetic),
+        labelled(
+            f"{'At least' if at_least else 'About'} {ends} of the people were "
+            f"infected{', by region' * (len(last) > 1)}",
+            synthetic,
+        ),
+        "The share of people infected so far, with its 95% interval.",
+    )
+    for axes, own in panels:
+        sundays = mondays(own.week) + pd.Timedelta(days=6)
+        band(axes, sundays, own, "infected", scale=100, label="from the fit, 95% interval")
+        if "infected_by_tests" in own:
+            band(
+                axes,
+                sundays,
+                own,
+                "infected_by_tests",
+                GREEN,
+                100,
+                "from tests: a pattern of COVID-19 before vaccination",
+            )
+            axes.lines[-1].set_linestyle("--")
+        axes.set_ylim(bottom=0)
+    return _finished(figure, "People infected so far (%)")
+
+
+@styled
+def share(table: pd.DataFrame, synthetic: bool, column: str = "admitted_share") -> Figure:
+    who = "admitted" if column == "admitted_share" else "dying"
+    ends = _between(table[column])
+    figure, panels = _panels(
+        table,
+        labelled(f"The share of symptomatic cases {who} is estimated at {ends}", synthetic),
         f"The share {who} by week of infection, with its 95% interval.",
     )
     for axes, own in panels:
@@ -151,3 +188,7 @@ def paged(table: pd.DataFrame) -> list[pd.DataFrame]:
     """The rows of each figure, when there are more panels than fit into one."""
     panels = survey_groups(table) if "survey" in table else table.region
     return [page for _, page in table.groupby(pd.factorize(panels)[0] // PANELS)]
+
+
+def _between(shares: pd.Series) -> str:
+    return " to ".join(dict.fromkeys(map(text.share, (shares.min(), shares.max()))))

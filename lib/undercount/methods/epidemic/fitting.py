@@ -7,10 +7,12 @@ import pandas as pd
 
 from undercount.common.arrays import Array
 from undercount.common.sweep import stream
-from undercount.equations.backcalculation import flags, laplace, model, surveys, weekly
+from undercount.equations.backcalculation import flags, laplace, model, reinfection, surveys, weekly
 from undercount.equations.backcalculation.model import Assumptions
 from undercount.equations.backcalculation.series import Series
-from undercount.equations.backcalculation.unknowns import Region
+from undercount.equations.backcalculation.severity import Constant
+from undercount.equations.backcalculation.terms import Sums
+from undercount.equations.backcalculation.unknowns import MOST_DRIFT, Region
 from undercount.equations.serology.intervals import clopper_pearson
 from undercount.methods.epidemic import preparing
 from undercount.methods.epidemic.pooling import Weeks
@@ -38,9 +40,20 @@ COLUMNS = {
 UNMET, HELD_OUT = "not met", "held out"
 
 
+class FittedShare(NamedTuple):
+    """A region's share of symptomatic cases admitted, or dying, over all its weeks."""
+
+    role: str
+    region: str
+    assumed: Constant
+    fitted: dict[str, float]  # `share`, with its interval
+
+
 class Fitted(NamedTuple):
     tables: dict[str, list[pd.DataFrame]]  # the pieces of each table of COLUMNS
     weeks: list[Weeks]  # of each region
+    shares: list[FittedShare]
+    restless: list[str]  # the series whose share drifts as fast as the model allows
 
 
 def alternatives(assumed: Assumptions) -> dict[str, Assumptions]:
@@ -76,7 +89,12 @@ def fit(
     best = laplace.fit(built.problem)
     draws = best.draws(DRAWS, lambda name: stream(seed, name))
     readings = [weekly.Reading(region, own, ages) for region, own in zip(regions, cases, strict=True)]
-    found = Fitted({name: [] for name in COLUMNS}, [])
+    drifts = {
+        role: [v for k, v in best.spreads.items() if k.startswith(role) and k.endswith("drift")]
+        for role in built.shares
+    }
+    restless = [role for role, steps in drifts.items() if MOST_DRIFT in steps]
+    found = Fitted({name: [] for name in COLUMNS}, [], [], restless)
     usable = []
     for region, reading, curves in zip(regions, readings, built.curves, strict=True):
         tables, totals = reading.weeks(best, curves, assumed, draws, stream(seed, region.name))
@@ -92,13 +110,16 @@ def fit(
         for role, series in region.series.items():
             observed = np.full(len(region.days), np.nan)
             observed[series.first_days + series.spans // 2 - region.days[0]] = series.counts / series.spans
-            daily = reading.fitted(best, curves.severe[role], assumed.course.after_infection(role), draws)
+            daily = reading.fitted(best, curves.recorded[role], assumed.course.after_infection(role), draws)
             found.tables[role].append(
                 daily.assign(region=region.name, date=preparing.dates(region.days), observed=observed)
             )
+        for role, share in built.shares.items():
+            start = Constant(share.overall(region) / (1 - assumed.course.asymptomatic), share.doubt)
+            found.shares.append(FittedShare(role, region.name, start, weekly.ranged("share", totals.shares[role])))
         usable.append(weeks.rate_raw.where(flags.supported(weeks) & (weeks.rate_raw > 0)))
     for kind, rows in surveyed.items():
-        found.tables["surveys"].append(_beside(kind, rows, best.total(built.prevalence[kind], draws), best.spreads))
+        found.tables["surveys"].append(_beside(kind, rows, built.prevalence[kind], best, draws))
 
     for name, other in alternatives(assumed).items() if refit else ():
         rebuilt = model.build(regions, surveyed, other)
@@ -109,14 +130,17 @@ def fit(
     return found
 
 
-def _beside(kind: str, rows: pd.DataFrame, fitted: Array, spreads: laplace.Spreads) -> pd.DataFrame:
-    """Each row of a survey with its own interval, and the fit's."""
+def _beside(kind: str, rows: pd.DataFrame, expected: Sums, best: laplace.Posterior, draws: Array) -> pd.DataFrame:
+    """Each row of a survey with its own interval, and the fit's: of the population, or of a survey that is held out."""
     if "prevalence_low" not in rows:
         low, high = np.transpose(
             [clopper_pearson(row.prevalence * row.tested, row.tested) for row in rows.itertuples()]
         )
         rows = rows.assign(prevalence_low=low, prevalence_high=high)
-    unmet = surveys.unmet(rows, fitted[:, 0], spreads.get(kind, surveys.SCATTER))
+    true, as_surveyed = (best.total(sums, draws) for sums in (expected._replace(bias=None), expected))
+    fitted = weekly.ranged("fitted", np.where(rows.held_out.to_numpy()[:, None], as_surveyed, true))
+    to_people = reinfection.infected if kind == "serology" else lambda share: np.minimum(share, 1)
+    unmet = surveys.unmet(kind, rows, as_surveyed[:, 0], best.spreads.get(kind, surveys.SCATTER))
     flag = np.select([rows.held_out, unmet], [HELD_OUT, UNMET], "")
     labels = {name: rows[name].replace("", "all") for name in ("region", "age")}
-    return rows.assign(survey=kind, flag=flag, **labels, **weekly.ranged("fitted", fitted))
+    return rows.assign(survey=kind, flag=flag, **labels, **{name: to_people(each) for name, each in fitted.items()})

@@ -79,6 +79,24 @@ def detection(
     infected_before: Annotated[
         Ranged, Option("The share infected before the series. It is 0, unless serology can tell.", MORE, "SHARE")
     ] = None,
+    deaths_recorded: Annotated[
+        Ranged, Option("The share of the deaths that are in the file. By default all are.", MORE, "SHARE")
+    ] = None,
+    tests: Annotated[
+        File, Option("Tests done: date or week, and tests. They give a second opinion.", MORE, "FILE")
+    ] = None,
+    survey_bias: Annotated[
+        float | None,
+        Option(
+            "The factor by which a whole survey may be off, either way. 1 trusts it.", MORE, "FACTOR", limits=(1, 100)
+        ),
+    ] = None,
+    start: Annotated[str | date | None, Option("Leave out the counts before this day.", READING, "DATE")] = None,
+    end: Annotated[str | date | None, Option("Leave out the counts after this day.", READING, "DATE")] = None,
+    empty: Annotated[
+        str | None,
+        Option("What an empty cell of counts means. By default it is missing.", READING, choices=("zero", "missing")),
+    ] = None,
     column: Column = None,
     where: Where = None,
     counts: Annotated[

@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from undercount.common.text import listing, several, span
-from undercount.equations.backcalculation import flags, severity, swabs
+from undercount.common.text import listing, several, share, span
+from undercount.equations.backcalculation import swabs
 from undercount.equations.backcalculation.course import Course
 from undercount.equations.backcalculation.model import Assumptions
 from undercount.equations.backcalculation.series import Series
@@ -14,26 +14,28 @@ from undercount.equations.backcalculation.severity import Constant
 from undercount.equations.backcalculation.unknowns import Region
 from undercount.equations.backcalculation.weekly import SHARES
 from undercount.methods.epidemic import preparing
-from undercount.methods.epidemic.fitting import HELD_OUT, UNMET
+from undercount.methods.epidemic.fitting import HELD_OUT, FittedShare
 from undercount.methods.epidemic.reading import Files
+from undercount.methods.options import flag
 from undercount.reader.counts.matching import Place
 
-_VERBS = {"admissions": "are admitted", "deaths": "die"}
-_WHO = {"admissions": "admitted", "deaths": "dying"}
-_OPTIONS = {role: f"--{column.replace('_', '-')}" for role, column in SHARES.items()}
+VERBS = {"admissions": "are admitted", "deaths": "die"}
+WHO = {"admissions": "admitted", "deaths": "dying"}
+OPTIONS = {role: flag(column) for role, column in SHARES.items()}
 
 
 def level(assumed: Assumptions, surveys: pd.DataFrame) -> str:
     used = surveys[surveys.flag != HELD_OUT]
-    known = [role for role, share in assumed.shares.items() if share and not share.doubt]
+    known = [role for role, given in assumed.shares.items() if given and not given.doubt]
+    known = [role for role in known if role != "deaths" or not assumed.deaths_recorded.doubt]
     if used.empty:
         return (
             f"The level is assumed, not measured: with no survey, every rate is proportional to the share of cases "
-            f"{' or '.join(_WHO[role] for role in assumed.shares)}. Give --serology or --prevalence to measure it."
+            f"{' or '.join(WHO[role] for role in assumed.shares)}. Give --serology or --prevalence to measure it."
         )
     if known:
         return (
-            f"The level is assumed, not measured: one value of {_OPTIONS[known[0]]} is taken as known, so the surveys "
+            f"The level is assumed, not measured: one value of {OPTIONS[known[0]]} is taken as known, so the surveys "
             "cannot move it. Give a range such as 0.05-0.11, or leave the option out."
         )
     return (
@@ -46,7 +48,7 @@ def covid_values(assumed: Assumptions, kinds: set[str]) -> list[str]:
     """`kinds` are those of the surveys given."""
     course, covid = assumed.course, Course()
     same = {name for name in Course._fields if getattr(course, name) == getattr(covid, name)}
-    values = [f"the share {_WHO[role]} by age ({_OPTIONS[role]})" for role in assumed.published()]
+    values = [f"the share {WHO[role]} by age ({OPTIONS[role]})" for role in assumed.published()]
     cancels = not (assumed.all_infections or kinds or values)  # a given share and a rate are both of symptomatic cases
     described = {
         "asymptomatic": f"{course.asymptomatic:.0%} asymptomatic{', for infections only' if cancels else ''} "
@@ -62,51 +64,46 @@ def covid_values(assumed: Assumptions, kinds: set[str]) -> list[str]:
     values += [text for name, text in described.items() if name in same]
     if "prevalence" in kinds and assumed.swab_days == swabs.DAYS:
         values.append(f"{swabs.DAYS.value:.1f} days of a positive swab (--swab-days)")
-    return [f"COVID-19's values are used for {listing(values)}. For another disease, set them."] if values else []
+    return (
+        [
+            f"COVID-19's values are used for {listing(values)}. They held before vaccination. For a later time or "
+            "another disease, set them."
+        ]
+        if values
+        else []
+    )
 
 
-def warnings(assumed: Assumptions, tables: dict[str, pd.DataFrame]) -> list[str]:
-    """Where the results contradict the assumptions."""
-    rates, surveys, notes = tables["rates"], tables["surveys"], []
-    doubted = rates[rates.flag.str.contains(flags.SEVERITY)].groupby("region", sort=False).week.first()
-    if len(doubted):
-        notes.append(
-            f"More cases were detected than projected for {flags.RUN} weeks or more, so the severity is wrong. "
-            "Every week "
-            f"is flagged from {listing((f'{week} in {name!r}' for name, week in doubted.items()), 6)}. "
-            "Add a survey of those weeks, or check --cases-are."
+def fitted_shares(shares: list[FittedShare], assumed: Assumptions) -> list[str]:
+    """For each series, the share of its least and of its most severe region."""
+    notes = []
+    for role, given in assumed.shares.items():
+        own = sorted((each for each in shares if each.role == role), key=lambda each: each.fitted["share"])
+        if given and not given.doubt:
+            notes.append(f"{share(given.value)} of symptomatic cases {VERBS[role]}, as given, and taken as known.")
+            continue
+        texts = dict.fromkeys(
+            "{} (95% interval {} to {})".format(*map(share, each.fitted.values())) for each in (own[0], own[-1])
         )
-    if len(unmet := surveys[surveys.flag == UNMET]):
-        named = (
-            f"{row.survey} of {row.date:%Y-%m-%d}, region {row.region!r}, ages {row.age} "
-            f"({row.prevalence:.2%} measured, {row.fitted:.2%} fitted)"
-            for row in unmet.itertuples()
-        )
-        notes.append(f"The fit cannot meet the {listing(named, 4)}. Check these surveys; surveys.csv marks each one.")
-    for role in assumed.shares:
-        seen = tables[role].dropna(subset="observed").groupby("region", sort=False)[["observed", "fitted"]].sum()
-        if len(off := seen.index[(seen.fitted - seen.observed).abs() > 0.2 * seen.observed + 3 * seen.observed**0.5]):
-            notes.append(
-                f"The fit misses the total of the {role} by over 20% in {listing(off)}. Check the shares given."
-            )
-        if len(over := rates.region[rates[SHARES[role]] > 1].unique()):
-            notes.append(
-                f"The fit needs over 100% of cases {_WHO[role]} in {listing(over)}, which cannot be. "
-                "Check the surveys, and that the population is in people rather than thousands."
-            )
-    if len(everyone := rates.region[rates.infected >= 1].unique()):
-        notes.append(
-            f"More infections than people are projected in {listing(everyone)}. Check the population and the severity."
-        )
-    return [f"Warning: {note[0].lower()}{note[1:]}" for note in notes]
+        fitted = "From {} to {}, by region,".format(*texts) if len(texts) > 1 else next(iter(texts))
+        start = "the range given" if given else "the published severity by age"
+        notes.append(f"{fitted} of symptomatic cases {VERBS[role]} over all weeks. The fit started from {start}.")
+    return notes
 
 
-def constants(assumed: Assumptions, rates: pd.DataFrame, kinds: set[str]) -> list[str]:
+def constants(assumed: Assumptions, kinds: set[str]) -> list[str]:
+    """`kinds` are those of the surveys that were fitted."""
     course, notes = assumed.course, []
-    for role, share in assumed.shares.items():
-        shares = span(rates[SHARES[role]].dropna(), ".1%" if role == "admissions" else ".2%")
+    if "deaths" in assumed.shares and assumed.deaths_recorded == Constant(1):
+        notes.append("Every death is taken as recorded. If some were not, give --deaths-recorded.")
+    elif "deaths" in assumed.shares:
         notes.append(
-            f"{shares} of symptomatic cases {_VERBS[role]}, {_basis(share, role in assumed.drifting(bool(kinds)))}."
+            f"{' to '.join(dict.fromkeys(map(share, assumed.deaths_recorded.range)))} of deaths are recorded, as given."
+        )
+    for kind in sorted(kinds):
+        factor = Constant(1, assumed.bias(kind)).range[1]
+        notes.append(
+            f"All the {kind} together may be off by a factor of {factor:.3g}. To change that, give --survey-bias."
         )
     delays = [f"{role} by {getattr(course, f'{role[:-1]}_delay'):g} days" for role in assumed.shares]
     notes.append(
@@ -120,27 +117,6 @@ def constants(assumed: Assumptions, rates: pd.DataFrame, kinds: set[str]) -> lis
         )
     everyone = f"all infections, {course.asymptomatic:.0%} of which are asymptomatic"
     return [*notes, f"Rates are shares of {everyone if assumed.all_infections else 'symptomatic cases'}."]
-
-
-def _basis(share: Constant | None, drifts: bool) -> str:
-    if share and not share.doubt:
-        return "as given, and taken as known"
-    if share:
-        stated = "the range given, {:.2%} to {:.2%}".format(*share.range)
-    else:
-        stated = f"the published severity by age, to within a factor of {Constant(1, severity.DOUBT).range[1]:.0f}"
-    return f"as fitted from a start at {stated}" if drifts else f"from {stated}"
-
-
-def on_ages(files: Files, ages_matter: bool) -> list[str]:
-    found = []
-    if ages_matter and not files.mixing:
-        found.append("Assumed even mixing between ages, because neither --contacts nor --country was given.")
-    if ages_matter and not files.mixing and any(len(place.people) == 1 for place in files.places):
-        found.append("Assumed the age structure of France, because the population has no ages.")
-    if len(files.places) > 1 and any((each.rows.region == "").any() for each in files.surveys.values()):
-        found.append("A survey with no region stands for all the fitted regions together.")
-    return found
 
 
 def on_earlier(assumed: Assumptions, regions: list[Region]) -> str:
@@ -165,7 +141,19 @@ def on_gaps(places: list[Place], regions: list[Region], cases: dict[str, Series]
 
 def unused(given: SimpleNamespace) -> list[str]:
     return [
-        f"{_OPTIONS[role]} is not used, because no {role} were given."
-        for role, name in SHARES.items()
+        f"{flag(name)} is not used, because no {role} were given."
+        for role, name in (*SHARES.items(), ("deaths", "deaths_recorded"))
         if getattr(given, name) is not None and getattr(given, role) is None
     ]
+
+
+def on_ages(files: Files, ages_matter: bool) -> list[str]:
+    found = []
+    if ages_matter and not files.mixing:
+        found.append(
+            "Assumed even mixing: every age is as likely to be infected, unless counts or surveys by age show "
+            "otherwise."
+        )
+    if len(files.places) > 1 and any((each.rows.region == "").any() for each in files.surveys.values()):
+        found.append("A survey with no region stands for all the fitted regions together.")
+    return found

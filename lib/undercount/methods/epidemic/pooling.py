@@ -62,5 +62,5 @@ class Pool(NamedTuple):
         if not np.any(compared):
             return None
         found = weekly.rate(np.array(detected), np.sum(compared, 0), stream(self.seed, "period"))
-        found |= {k: min(v, 1) for k, v in weekly.ranged("infected", np.sum(infected, 0) / people).items()}
-        return pd.Series(found, dtype=float)
+        found |= weekly.ever_infected(np.sum(infected, 0) / people)
+        return pd.Series({name: float(value) for name, value in found.items()})

@@ -91,7 +91,16 @@ def region(place: Place, bands: Bands, mixing: Mixing | None, lead: int) -> tupl
     if cases.empty:
         raise FitError(f"it has no count of cases within the dates of its {' and '.join(series)}")
     people = pyramids.pyramid(place.people, mixing)
-    found = Region(place.name, days, lead, people, pyramids.exposed(people, mixing), bands.model, series)
+    found = Region(
+        place.name,
+        days,
+        lead,
+        people,
+        pyramids.exposed(people, mixing),
+        bands.model,
+        series,
+        pyramids.known(place.people, mixing),
+    )
     return found, _series(cases, bands.counts["cases"], bands.model)
 
 

@@ -21,6 +21,11 @@ def _band_of_each_year(lows: Array) -> Array:
     return np.maximum(np.searchsorted(lows, YEARS + 0.5, side="right") - 1, 0)
 
 
+def known(people: pd.Series, mixing: Mixing | None) -> bool:
+    """Whether the population's ages were given, or come with a country's contacts."""
+    return list(people.index) != [0] or bool(mixing and mixing.pyramid is not None)
+
+
 def pyramid(people: pd.Series, mixing: Mixing | None) -> Array:
     """People in each of YEARS, from people by the lowest age of each band."""
     lows, sizes = np.minimum(people.index.to_numpy(float), YEARS[-1]).astype(int), people.to_numpy()
@@ -35,16 +40,20 @@ def pyramid(people: pd.Series, mixing: Mixing | None) -> Array:
 
 
 def exposed(people: Array, mixing: Mixing | None) -> Array:
-    """The share of infections in each of YEARS, once they have settled into the stable mix of the regional model."""
-    lows = mixing.ages if mixing else np.array(AGE_EDGES)
-    band = _band_of_each_year(lows)
-    sizes = np.maximum(np.bincount(band, people, len(lows)), 1e-9)
-    matrix = np.ones((len(lows), len(lows)))
-    if mixing:
-        matrix = contacts.symmetric(mixing.contacts, sizes if mixing.pyramid is None else mixing.pyramid)
-    disease = COVID.regrouped(contacts.overlap(lows, np.array(AGE_EDGES)))
+    """The share of infections in each of YEARS. Without contacts, every age is as likely to be infected.
+
+    Contacts give a stable mix, which holds only while an epidemic grows unchecked. Surveys find flatter attack rates,
+    so the mix is taken halfway from even to stable, in the logarithm. That choice is calibrated.
+    """
+    if not mixing:
+        return people / people.sum()
+    band = _band_of_each_year(mixing.ages)
+    sizes = np.maximum(np.bincount(band, people, len(mixing.ages)), 1e-9)
+    matrix = contacts.symmetric(mixing.contacts, sizes if mixing.pyramid is None else mixing.pyramid)
+    disease = COVID.regrouped(contacts.overlap(mixing.ages, np.array(AGE_EDGES)))
     values, vectors = np.linalg.eig(next_generation(disease, sizes, matrix))
-    infections = np.maximum(people * (np.abs(vectors[:, values.real.argmax()]) / sizes)[band], 1e-30)
+    stable_attack_rate = np.abs(vectors[:, values.real.argmax()]) / sizes
+    infections = np.maximum(people * np.sqrt(stable_attack_rate)[band], 1e-30)
     return infections / infections.sum()
 
 

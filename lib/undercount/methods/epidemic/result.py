@@ -10,11 +10,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from undercount.common.style import labelled
-from undercount.common.text import number, percent
+from undercount.common.text import number, percent, share
+from undercount.equations.backcalculation import flags
 from undercount.equations.backcalculation.weekly import SHARES
 from undercount.methods.epidemic import figures, preparing, report
 from undercount.methods.epidemic.pooling import Pool
 from undercount.methods.result import Result
+from undercount.reader.cells import calendar
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,6 +34,7 @@ class Detection(Result):
     surveys: pd.DataFrame = field(default_factory=pd.DataFrame)  # each row beside its fitted value
     counted: str = "symptomatic cases"  # or "infections": what `projected` counts, and a rate is a share of
     _pool: Pool = field(default=Pool([], preparing.NONE, 0), repr=False, compare=False)
+    _at_least: bool = field(default=False, repr=False)  # whether only the lower end of `infected` can be trusted
 
     def period(self, first: str | date, last: str | date, from_age: int = 0) -> pd.Series:
         """All regions together, over the weeks whose Thursday lies between two dates, flagged or not.
@@ -45,12 +48,34 @@ class Detection(Result):
         if not (whole := self._pool.overall()):
             return "No week has enough data for an answer. The flags say what each one lacks."
         found, people, day = whole
-        return labelled(
+        text = (
             f"By {day.day} {day:%B %Y}, about {number(people * found.infected, 2)} people had been infected, which is "
             f"{percent(found, 'infected', 2)} of the population. "
-            f"Testing found {percent(found, 'rate', 2)} of {self.counted}.",
-            self.synthetic,
+            f"Testing found {percent(found, 'rate', 2)} of {self.counted}."
         )
+        if self._at_least:
+            text = (
+                f"By {day.day} {day:%B %Y}, at least {number(people * found.infected_low, 2)} people had been "
+                "infected, "
+                f"which is {share(found.infected_low)} of the population. Testing found at most "
+                f"{share(found.rate_high)} of {self.counted}. If every death was recorded, "
+                f"{percent(found, 'infected', 2)} were infected."
+            )
+        flag = self.rates.flag[flags.supported(self.rates)]
+        if flag.str.contains(flags.WIDE).mean() > 0.5:
+            text = f"The intervals are too wide for an answer. {text}"
+        elif flag.str.contains(flags.SEVERITY).any():
+            text = f"Some weeks contradict the assumed severity, so this is in doubt. {text}"
+        return labelled(f"{text}{self._second_opinion(day)}", self.synthetic)
+
+    def _second_opinion(self, day: pd.Timestamp) -> str:
+        """Of all regions together, if each has one."""
+        week = self.rates[self.rates.week == calendar.week_label(day)]
+        if "infected_by_tests" not in week or week.infected_by_tests.count() < self.rates.region.nunique():
+            return ""
+        sizes = [own.draws.people[0] for own in self._pool.regions]
+        pooled = week.filter(like="infected_by_tests").T @ sizes / sum(sizes)
+        return f" The number of tests done suggests {percent(pooled, 'infected_by_tests', 2)} infected."
 
     def summary(self) -> pd.DataFrame:
         return report.epidemic_summary(self.rates)
@@ -64,11 +89,12 @@ class Detection(Result):
         rates, draw_rates = self.rates, partial(figures.rates, counted=self.counted)
         drawings: dict[str, tuple[Callable[..., Figure], pd.DataFrame]] = {
             "rates": (draw_rates, rates),
+            "infected": (partial(figures.infected, at_least=self._at_least), rates),
             "infections": (figures.infections, rates),
             "surveys": (figures.surveys, self.surveys),
             "fit": (figures.fit, self.admissions),
             "fit_deaths": (partial(figures.fit, role="deaths"), self.deaths),
-            **{share: (partial(figures.share, column=share), rates.dropna(subset=share)) for share in SHARES.values()},
+            **{name: (partial(figures.share, column=name), rates.dropna(subset=name)) for name in SHARES.values()},
         }
         if len(self.by_age) and self.by_age.region.nunique() == 1:
             drawings["rates_by_age"] = draw_rates, self.by_age.assign(region=self.by_age.age)

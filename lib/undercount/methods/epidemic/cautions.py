@@ -1,0 +1,149 @@
+"""The notes that begin with "Warning": where a result contradicts its assumptions, or is no answer."""
+
+import pandas as pd
+
+from undercount.common.text import listing, share
+from undercount.equations.backcalculation import flags
+from undercount.equations.backcalculation.model import Assumptions
+from undercount.equations.backcalculation.unknowns import Region
+from undercount.equations.backcalculation.weekly import SHARES
+from undercount.methods.epidemic.fitting import UNMET, FittedShare
+from undercount.methods.epidemic.notes import OPTIONS, WHO
+
+# Calibrated: where under OLD of the people are 65 or more, deaths fell far short of the surveys if they were few,
+# or if many people were children.
+OLD, CHILDREN, DEATHS_A_MILLION = 0.08, 0.25, 150
+FAR = 1.5  # the factor beyond its range from which a share that was moved is named
+
+
+def _flagged(rates: pd.DataFrame, flag: str) -> str:
+    """The first week of each region that has this flag."""
+    first = rates[rates.flag.str.contains(flag)].groupby("region", sort=False).week.first()
+    return listing((f"{week} in {name!r}" for name, week in first.items()), 6) if len(first) else ""
+
+
+def on_weeks(assumed: Assumptions, rates: pd.DataFrame) -> list[str]:
+    notes, unrecorded = [], ", --deaths-recorded" if "deaths" in assumed.shares else ""
+    if weeks := _flagged(rates, flags.SEVERITY):
+        notes.append(
+            f"Warning: more cases were detected than projected for {flags.RUN} weeks or more, so the severity is "
+            f"wrong. Every week is flagged from {weeks}. Add a survey of those weeks, or check the share{unrecorded} "
+            "and --cases-are."
+        )
+    if weeks := _flagged(rates, flags.EVERYONE):
+        notes.append(
+            f"Warning: more infections than people are projected from {weeks}. Unless reinfection was common, check "
+            "the population and the severity."
+        )
+    if weeks := _flagged(rates[flags.supported(rates)], flags.WIDE):
+        notes.append(
+            f"Warning: there is no answer for the weeks whose interval spans a factor of over {flags.WIDEST}, the "
+            f"first of which is {weeks}. Add a survey near those weeks, or narrow the ranges given."
+        )
+    return notes
+
+
+def on_fit(assumed: Assumptions, tables: dict[str, pd.DataFrame]) -> list[str]:
+    rates, surveys, notes = tables["rates"], tables["surveys"], []
+    if len(unmet := surveys[surveys.flag == UNMET]):
+        named = (
+            f"{row.survey} of {row.date:%Y-%m-%d}, region {row.region!r}, ages {row.age} "
+            f"({share(row.prevalence)} measured, {share(row.fitted)} fitted)"
+            for row in unmet.itertuples()
+        )
+        notes.append(
+            f"Warning: the fit cannot meet the {listing(named, 4)}. Check these surveys; surveys.csv marks each one."
+        )
+    for role in assumed.shares:
+        seen = tables[role].dropna(subset="observed").groupby("region", sort=False)[["observed", "fitted"]].sum()
+        if len(off := seen.index[(seen.fitted - seen.observed).abs() > 0.2 * seen.observed + 3 * seen.observed**0.5]):
+            notes.append(
+                f"Warning: the fit misses the total of the {role} by over 20% in {listing(off)}. Check the shares "
+                "given."
+            )
+        if len(over := rates.region[rates[SHARES[role]] > 1].unique()):
+            notes.append(
+                f"Warning: the fit needs over 100% of cases {WHO[role]} in {listing(over)}, which cannot be. "
+                "Check the surveys, and that the population is in people rather than thousands."
+            )
+    return notes
+
+
+def on_shares(shares: list[FittedShare], restless: set[str]) -> list[str]:
+    """`restless` are the series whose share drifts as fast as the model allows."""
+    notes = [
+        f"Warning: the drift in the share {WHO[role]} sits at its bound, so the surveys and the {role} do not fit "
+        "together, and the level between surveys is no answer. Check the surveys' dates and the delays."
+        for role in sorted(restless)
+    ]
+    for role in SHARES:
+        moved = [
+            f"{share(each.fitted['share'])} in {each.region!r}, where "
+            f"{' to '.join(map(share, each.assumed.range))} was assumed"
+            for each in shares
+            if each.role == role
+            and not each.assumed.range[0] / FAR < each.fitted["share"] < each.assumed.range[1] * FAR
+        ]
+        if moved:
+            unrecorded = " If deaths went unrecorded, give --deaths-recorded." if role == "deaths" else ""
+            notes.append(
+                f"Warning: the fit moved the share {WHO[role]} far outside its range, to {listing(moved, 3)}. "
+                f"Check the surveys, the population and {OPTIONS[role]}.{unrecorded}"
+            )
+    return notes
+
+
+def on_ages(assumed: Assumptions, regions: list[Region], surveyed: bool) -> list[str]:
+    """A survey corrects a severity that suits other ages, so then it is no warning."""
+    if not assumed.published() or regions[0].ages_known:
+        return []
+    fact = "the population has no ages, so the age structure of France was assumed, and the intervals were widened."
+    remedy = "Give the population a column age, with bands such as 0-4 up to 80+."
+    if surveyed:
+        return [f"T{fact[1:]} {remedy}"]
+    return [f"Warning: {fact} In a young country the same counts can mean ten times the infections. {remedy}"]
+
+
+def _deaths_say_little(region: Region) -> bool:
+    people, deaths = region.people.sum(), region.series["deaths"].counts.sum()
+    many_children = region.people[:15].sum() > CHILDREN * people
+    return region.people[65:].sum() < OLD * people and (many_children or 1e6 * deaths / people < DEATHS_A_MILLION)
+
+
+def on_deaths(regions: list[Region]) -> list[str]:
+    """For regions whose level rests on the published fatality ratio alone."""
+    doubted = [repr(each.name) for each in regions if list(each.series) == ["deaths"] and _deaths_say_little(each)]
+    if not doubted:
+        return []
+    return [
+        f"Warning: deaths are probably a poor guide{f' in {listing(doubted, 6)}' if len(regions) > 1 else ''}. In "
+        "populations this young, surveys have often found many times the infections that recorded deaths imply. Read "
+        'the lower end of the interval as "at least". Give --deaths-recorded if you know what share is recorded, '
+        "--tests for a second opinion, or best of all a survey."
+    ]
+
+
+def beside_tests(rates: pd.DataFrame) -> pd.DataFrame:
+    """The last week of each region that has enough data and both estimates."""
+    return rates[flags.supported(rates)].dropna(subset="infected_by_tests").groupby("region", sort=False).tail(1)
+
+
+def on_tests(weeks: pd.DataFrame) -> list[str]:
+    """`weeks` are those of `beside_tests`. The two disagree if the estimate by tests is outside the fit's interval."""
+    apart = weeks[~weeks.infected_by_tests.between(weeks.infected_low, weeks.infected_high) & ~_close(weeks)]
+    if apart.empty:
+        return []
+    both = (
+        f"{share(row.infected_by_tests)} against {share(row.infected)} by {row.week} in {row.region!r}"
+        for row in apart.itertuples()
+    )
+    return [
+        f"Warning: the tests and the fit disagree on the share infected: {listing(both, 4)}. If the tests give more, "
+        "deaths or admissions may have gone unrecorded: see --deaths-recorded. But where few were infected, the "
+        "tests often give too many. A survey would settle it."
+    ]
+
+
+def _close(weeks: pd.DataFrame) -> pd.Series:
+    """Within the usual error of the law, which matters where a share is taken as known and the interval is narrow."""
+    return (weeks.infected_by_tests / weeks.infected).between(1 / 2, 2)
