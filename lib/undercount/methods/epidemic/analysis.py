@@ -23,7 +23,7 @@ def analyse(given: SimpleNamespace) -> Detection:
     files = reading.read(given, assumed.published())
     bands = preparing.bands(files.places[0], assumed.published(), [each.rows for each in files.surveys.values()])
     lead = max(each.lead() for each in (assumed, *fitting.alternatives(assumed).values()))
-    regions, cases, failed = [], {}, {}
+    regions, cases, failed = [], {}, dict(files.failed)
     for place in files.places:
         try:
             region, cases[place.name] = preparing.region(place, bands, files.mixing, lead)
@@ -83,7 +83,7 @@ def analyse(given: SimpleNamespace) -> Detection:
         failed=failed,
         notes=remarks,
         counted="infections" if assumed.all_infections else "symptomatic cases",
-        _inputs=files_among(*(getattr(given, role) for role in (*reading.FILES, "contacts"))),
+        _inputs=files_among(*(getattr(given, role) for role in (*reading.FILES, "tests", "contacts"))),
         _at_least=bool(on_deaths),
         _pool=Pool([own for fit in fits for own in fit.weeks], bands.results, int(given.seed)),
     )
