@@ -49,13 +49,14 @@ def sampled(best: laplace.Posterior) -> tuple[float, np.ndarray]:
         (each.expected.weights.toarray(), offset, matrix.toarray())
         for each, (offset, matrix) in zip(problem.observed, problem.logs, strict=True)
     ]
-    counts, priors = problem.counts, problem.prior_rows.toarray()
+    counts, priors, biases = problem.counts, problem.prior_rows.toarray(), problem.biases.toarray()
 
     def potential(point: dict[str, Any]) -> Any:
         share = jax.nn.sigmoid(point["spreads"])  # of the way from `least` to `most`, in logarithms
         spread = least * (most / least) ** share
         size, deviation = spread[group[: len(counts)]] ** -2, spread[group[len(counts) :]]
         mean = jnp.concatenate([w @ jnp.exp(offset + matrix @ point["values"]) for w, offset, matrix in parts])
+        mean *= jnp.exp(biases @ point["values"])
         likelihood = (
             gammaln(counts + size) - gammaln(size) - size * jnp.log1p(mean / size) - counts * jnp.log1p(size / mean)
         )

@@ -10,6 +10,7 @@ from undercount.equations.backcalculation import antibodies, reinfection
 from undercount.equations.backcalculation.model import Assumptions
 from undercount.equations.backcalculation.unknowns import Region
 from undercount.methods.epidemic import preparing
+from undercount.methods.epidemic.notes import where
 from undercount.methods.epidemic.reading import Files
 from undercount.reader.cells import calendar
 
@@ -74,7 +75,7 @@ def added(
         "COVID-19 before vaccination and home tests, which is no law of nature. A survey outranks it."
     ]
     if len(guessed := rates[rates.pop("untested") > 0.5].groupby("region", sort=False).week.agg(["first", "last"])):
-        weeks_named = (f"{first} to {last} in {name!r}" for name, first, last in guessed.itertuples())
+        weeks_named = (f"{first} to {last}{where(name)}" for name, first, last in guessed.itertuples())
         notes.append(
             f"Over half of the cases so far lie outside the dates of the tests in {listing(weeks_named, 4)}, so "
             "infected_by_tests is a guess there."

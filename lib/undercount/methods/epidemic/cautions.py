@@ -8,7 +8,7 @@ from undercount.equations.backcalculation.model import Assumptions
 from undercount.equations.backcalculation.unknowns import Region
 from undercount.equations.backcalculation.weekly import SHARES
 from undercount.methods.epidemic.fitting import UNMET, FittedShare
-from undercount.methods.epidemic.notes import OPTIONS, WHO
+from undercount.methods.epidemic.notes import OPTIONS, WHO, where
 
 # Calibrated: where under OLD of the people are 65 or more, deaths fell far short of the surveys if they were few,
 # or if many people were children.
@@ -19,7 +19,7 @@ FAR = 1.5  # the factor beyond its range from which a share that was moved is na
 def _flagged(rates: pd.DataFrame, flag: str) -> str:
     """The first week of each region that has this flag."""
     first = rates[rates.flag.str.contains(flag)].groupby("region", sort=False).week.first()
-    return listing((f"{week} in {name!r}" for name, week in first.items()), 6) if len(first) else ""
+    return listing((f"{week}{where(name)}" for name, week in first.items()), 6) if len(first) else ""
 
 
 def on_weeks(assumed: Assumptions, rates: pd.DataFrame) -> list[str]:
@@ -78,7 +78,7 @@ def on_shares(shares: list[FittedShare], restless: set[str]) -> list[str]:
     ]
     for role in SHARES:
         moved = [
-            f"{share(each.fitted['share'])} in {each.region!r}, where "
+            f"{share(each.fitted['share'])}{where(each.region)}, where "
             f"{' to '.join(map(share, each.assumed.range))} was assumed"
             for each in shares
             if each.role == role
@@ -134,7 +134,7 @@ def on_tests(weeks: pd.DataFrame) -> list[str]:
     if apart.empty:
         return []
     both = (
-        f"{share(row.infected_by_tests)} against {share(row.infected)} by {row.week} in {row.region!r}"
+        f"{share(row.infected_by_tests)} against {share(row.infected)} by {row.week}{where(row.region)}"
         for row in apart.itertuples()
     )
     return [

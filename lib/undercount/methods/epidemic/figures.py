@@ -28,6 +28,7 @@ from undercount.common.text import span
 from undercount.equations.backcalculation import flags
 
 PANELS = 12  # in one figure
+_IF_RECORDED = ", if every death was recorded"
 
 
 def mondays(weeks: pd.Series) -> pd.Series:
@@ -40,16 +41,17 @@ def _panels(table: pd.DataFrame, title: str, shows: str) -> tuple[Figure, list[t
     columns = 1 if len(regions) <= 3 else 3
     figure, panels = canvas(title, shows, len(regions), columns, height=1.5 + 1.9 * ceil(len(regions) / columns))
     for axes, (name, _) in zip(panels, regions, strict=True):
-        axes.set_title(short(named(name) if french else str(name), 36))
+        axes.set_title("" if name == "all" else short(named(name) if french else str(name), 36))
         date_axis(axes, 12 if columns == 1 else 6)
     return figure, [(axes, own) for axes, (_, own) in zip(panels, regions, strict=True)]
 
 
 @styled
-def rates(table: pd.DataFrame, synthetic: bool, counted: str = "cases") -> Figure:
+def rates(table: pd.DataFrame, synthetic: bool, counted: str = "cases", at_least: bool = False) -> Figure:
     """A column `truth`, where there is one, is drawn too."""
     trusted = table.rate[flags.supported(table)]
     title = f"Testing found {span(trusted, '.0%')} of {counted}, depending on the week"
+    title += _IF_RECORDED * at_least
     if table.flag.str.contains(flags.SEVERITY).any():
         title = f"Testing found more {counted} than the assumed severity allows"
     figure, panels = _panels(
@@ -81,13 +83,14 @@ def fit(table: pd.DataFrame, synthetic: bool, role: str = "admissions") -> Figur
 
 
 @styled
-def infections(table: pd.DataFrame, synthetic: bool) -> Figure:
+def infections(table: pd.DataFrame, synthetic: bool, at_least: bool = False) -> Figure:
     table = table.assign(detected=table.rate_raw * table.projected)
-    counted = table.dropna(subset="detected")
+    counted = (table[flags.supported(table)] if flags.supported(table).any() else table).dropna(subset="detected")
     ratio = counted.infections.sum() / max(counted.detected.sum(), 1)
+    title = f"There were about {ratio:,.{0 if ratio >= 10 else 1}f} infections for each detected case"
     figure, panels = _panels(
         table,
-        labelled(f"There were about {ratio:,.{0 if ratio >= 10 else 1}f} infections for each detected case", synthetic),
+        labelled(title + _IF_RECORDED * at_least, synthetic),
         "Weekly infections with their 95% interval, and the detected cases.",
     )
     for axes, own in panels:

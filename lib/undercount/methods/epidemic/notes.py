@@ -24,6 +24,11 @@ WHO = {"admissions": "admitted", "deaths": "dying"}
 OPTIONS = {role: flag(column) for role, column in SHARES.items()}
 
 
+def where(region: str) -> str:
+    """Nothing for the one region of files that name none."""
+    return "" if region == "all" else f" in {region!r}"
+
+
 def level(assumed: Assumptions, surveys: pd.DataFrame) -> str:
     used = surveys[surveys.flag != HELD_OUT]
     known = [role for role, given in assumed.shares.items() if given and not given.doubt]

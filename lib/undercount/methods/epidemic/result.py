@@ -86,11 +86,11 @@ class Detection(Result):
 
     def pages(self) -> dict[str, list[Callable[[], Figure]]]:
         """Each figure by name, in as many pages as its panels need. `plot` draws the first page."""
-        rates, draw_rates = self.rates, partial(figures.rates, counted=self.counted)
+        rates, draw_rates = self.rates, partial(figures.rates, counted=self.counted, at_least=self._at_least)
         drawings: dict[str, tuple[Callable[..., Figure], pd.DataFrame]] = {
             "rates": (draw_rates, rates),
             "infected": (partial(figures.infected, at_least=self._at_least), rates),
-            "infections": (figures.infections, rates),
+            "infections": (partial(figures.infections, at_least=self._at_least), rates),
             "surveys": (figures.surveys, self.surveys),
             "fit": (figures.fit, self.admissions),
             "fit_deaths": (partial(figures.fit, role="deaths"), self.deaths),
