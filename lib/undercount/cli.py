@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs, so that help and refusals come at once."""
 
 import inspect
+import io
 import shutil
 import signal
 import sys
@@ -151,6 +152,9 @@ def _leave(message: str, code: int) -> None:
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console that lacks a letter of some label shows its code
+            stream.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         undercount(standalone_mode=False, prog_name="undercount")

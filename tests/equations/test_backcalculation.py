@@ -27,7 +27,7 @@ def test_the_delay_to_admission_is_the_regional_models():
     np.testing.assert_allclose(ours[1:], flows.admissions[: len(ours) - 1, 0] / 0.6, rtol=2e-3, atol=1e-12)
 
 
-@given(st.floats(0.5, 30), st.floats(1, 21), st.floats(3, 60), st.floats(0, 21))
+@given(st.floats(0.5, 90), st.floats(0, 90), st.floats(3, 90), st.floats(0, 90))
 def test_delays_have_their_means(incubation, admission, death, test):
     course = Course(0.4, incubation, admission, death, test)
     for role, after_onset in (("admissions", admission), ("deaths", death), ("cases", test)):

@@ -142,3 +142,16 @@ def test_what_a_killed_run_left_is_cleared_by_the_next(tmp_path):
     assert list(out.glob(".undercount-*"))
     assert undercount("run", write_notebook(tmp_path / "quick.ipynb", "1"), "--out", out).returncode == 0
     assert not list(out.glob(".*"))
+
+
+def test_a_notebooks_own_claims_and_summary_are_kept(tmp_path):
+    own = {"claims.csv": "month,claims", "summary.json": "[12]"}
+    writes = "\n".join(f"Path(out, {name!r}).write_text({text!r})" for name, text in own.items())
+    page = (
+        'from undercount.display.page import Page\npage = Page("mine", globals())\npage.answer("Twelve.")\npage.close()'
+    )
+    path = mine(tmp_path / "mine.ipynb", OUT, f"from pathlib import Path\n{writes}", page)
+    result = undercount("run", path, "--out", tmp_path / "out")
+    assert (result.returncode, result.stderr) == (0, "")
+    assert {name: (tmp_path / "out/mine" / name).read_text() for name in own} == own
+    assert entries(tmp_path / "out")["mine"]["summary"] == {"answer": "Twelve."}

@@ -5,12 +5,14 @@ import ssl
 import subprocess
 import threading
 from collections import Counter
+from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
 from typing import ClassVar
 
 import helpers
 import pytest
+import requests
 
 from undercount import InputError
 from undercount.sources import downloads, fetching
@@ -149,3 +151,20 @@ def test_no_answer_names_its_cause_and_where_to_put_the_files(folder, monkeypatc
 def test_offline_forbids_the_network(folder):
     helpers.assert_refused(helpers.undercount("data"), "UNDERCOUNT_OFFLINE", str(folder))
     assert not files(folder)
+
+
+@pytest.mark.parametrize("zone", [" GMT", " -0000", ""])
+def test_a_pause_until_a_date_is_read_whatever_its_zone(zone):
+    reply = requests.Response()
+    reply.headers["Retry-After"] = f"{datetime.now(UTC) + timedelta(seconds=600):%a, %d %b %Y %H:%M:%S}{zone}"
+    assert fetching._retry_after(reply) == pytest.approx(600, abs=30)
+
+
+def test_a_proxy_that_fails_is_named(folder, port, monkeypatch):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        for name in ("no_proxy", "NO_PROXY"):
+            monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{closed.getsockname()[1]}")
+        with pytest.raises(InputError, match="the proxy failed"):
+            downloads.fetch([entry(port, "good")])

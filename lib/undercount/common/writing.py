@@ -1,5 +1,6 @@
 """Writing results: whole or not at all, and never over a user's own files."""
 
+import errno
 import os
 import re
 import shutil
@@ -7,14 +8,17 @@ import signal
 import tempfile
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
+from undercount.common import locking
 from undercount.common.errors import InputError
 
 STAGING = ".undercount-"
+_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
@@ -27,62 +31,79 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def _unwritable(out: Path, error: OSError) -> InputError:
-    return InputError(f"Cannot write into {out}: {error.strerror}. Give another folder with --out.")
+    remedy = "Free some space there, or give" if error.errno in _FULL else "Give"
+    return InputError(f"Cannot write into {out}: {error.strerror}. {remedy} another folder with --out.")
 
 
 @contextmanager
 def locked(out: Path) -> Iterator[None]:
-    """Wait until no other run writes into `out`, and clear away what killed runs left there.
-
-    The lock is on the folder itself, so it leaves no file and ends with the process.
-    Windows and some network disks have none.
-    """
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        folder = os.open(out, os.O_RDONLY) if os.name == "posix" else None
-    except OSError as error:
-        raise _unwritable(out, error) from None
-    try:
-        if folder is not None and _lock(folder, out):
-            for stale in out.glob(f"{STAGING}*"):
-                if re.fullmatch(rf"{re.escape(STAGING)}\w{{8}}", stale.name):
-                    shutil.rmtree(stale, ignore_errors=True)
+    """Wait until no other run writes into `out`, and clear away what killed runs left there."""
+    with ExitStack() as stack:
+        try:
+            out.mkdir(parents=True, exist_ok=True)
+            alone = stack.enter_context(locking.held(out))
+        except OSError as error:
+            raise _unwritable(out, error) from None
+        for stale in out.glob(f"{STAGING}*") if alone else ():
+            if re.fullmatch(rf"{re.escape(STAGING)}\w{{8}}", stale.name):
+                shutil.rmtree(stale, ignore_errors=True)
         yield
-    finally:
-        if folder is not None:
-            os.close(folder)
-
-
-def _lock(folder: int, out: Path) -> bool:
-    import fcntl
-
-    try:
-        fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        print(f"Waiting for another run that writes into {out}.", flush=True)
-        fcntl.flock(folder, fcntl.LOCK_EX)
-    except OSError:
-        return False
-    return True
 
 
 @contextmanager
 def staged(out: Path, keep: Iterable[Path] = ()) -> Iterator[Path]:
     """A folder in a `locked` one, whose files move up if the block succeeds. It never replaces those in `keep`."""
-    try:
-        scratch = tempfile.TemporaryDirectory(prefix=STAGING, dir=out.resolve())
-    except OSError as error:
-        raise _unwritable(out, error) from None
-    with scratch as name:
-        yield Path(name)
-        moves = {path: out / path.relative_to(name) for path in sorted(Path(name).rglob("*")) if path.is_file()}
+    with _scratch(out) as stage:
+        try:
+            yield stage
+        except OSError as error:
+            if error.errno in _FULL:
+                raise _unwritable(out, error) from None
+            raise
+        moves = {path: out / path.relative_to(stage) for path in sorted(stage.rglob("*")) if path.is_file()}
         for target in moves.values():
             if target.is_dir() or target.parent.is_file() or (target.exists() and any(map(target.samefile, keep))):
                 raise InputError(f"Writing {target} would replace a file of yours. Give another folder with --out.")
-        with _uninterrupted():
-            for path, target in moves.items():
-                target.parent.mkdir(parents=True, exist_ok=True)
+        with _scratch(out) as backups, _uninterrupted():
+            _move_all(moves, backups)
+
+
+@contextmanager
+def _scratch(out: Path) -> Iterator[Path]:
+    try:
+        folder = tempfile.TemporaryDirectory(prefix=STAGING, dir=out.resolve())
+    except OSError as error:
+        raise _unwritable(out, error) from None
+    with folder as name:
+        yield Path(name)
+
+
+def _move_all(moves: dict[Path, Path], backups: Path) -> None:
+    """If one file cannot move, as when a spreadsheet holds it open, put back those that did."""
+    with ExitStack() as undo:
+        for number, (path, target) in enumerate(moves.items()):
+            backup = backups / str(number)
+            try:
+                for folder in reversed([each for each in target.parents if not each.exists()]):
+                    folder.mkdir()
+                    undo.callback(folder.rmdir)
+                if target.exists():
+                    _keep_copy(target, backup)
                 os.replace(path, target)
+            except OSError as error:
+                raise InputError(
+                    f"Cannot write {target}: {error.strerror}. The earlier results are unchanged. Close that file if "
+                    "it is open, or give another folder with --out."
+                ) from None
+            undo.callback(partial(os.replace, backup, target) if backup.exists() else target.unlink)
+        undo.pop_all()
+
+
+def _keep_copy(path: Path, backup: Path) -> None:
+    try:
+        os.link(path, backup)
+    except OSError:  # some disks have no links
+        shutil.copy2(path, backup)
 
 
 @contextmanager

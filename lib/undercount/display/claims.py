@@ -110,3 +110,9 @@ def claims_table(folder: str) -> pd.DataFrame:
     if not path.is_file():
         raise InputError(f"Parameter results: {path} is missing. Give the folder of a run.")
     return classified(pd.read_csv(path), printed_claims()).set_index("id")
+
+
+def saved(path: Path) -> list[dict[str, Any]]:
+    """The rows that a `Page` saved. A user's own file of the same name has none."""
+    ours = ",".join(COLUMNS[: COLUMNS.index("kind")]).encode()  # the first release had no later column
+    return pd.read_csv(path).to_dict("records") if path.is_file() and path.read_bytes().startswith(ours) else []

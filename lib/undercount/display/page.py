@@ -15,7 +15,7 @@ from undercount.common.france import named
 from undercount.common.style import alternative_text, png, shown
 from undercount.common.text import estimate, estimates, factor, interval, listing, number, span
 from undercount.common.writing import write_csv
-from undercount.display import claims, parameters
+from undercount.display import SUMMARY, claims, parameters
 from undercount.display.claims import readable_claims
 from undercount.display.tables import notes_html, table_html
 from undercount.sources.bundled import example, printed_claims
@@ -136,7 +136,7 @@ class Page:
                 )
             self.save(ledger, "claims")
         if self.out:
-            self._path("summary.json").write_text(json.dumps(self._summary, indent=1), encoding="utf-8")
+            self._path(SUMMARY).write_text(json.dumps(self._summary, indent=1), encoding="utf-8")
 
 
 def _declared(cells: list[str]) -> dict[str, parameters.Parameter]:

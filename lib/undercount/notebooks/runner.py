@@ -17,7 +17,7 @@ from tqdm import tqdm
 from undercount.common.errors import InputError
 from undercount.common.text import listing
 from undercount.common.writing import locked, staged, write_csv
-from undercount.display import claims, parameters
+from undercount.display import SUMMARY, claims, parameters
 from undercount.notebooks import record
 from undercount.notebooks.catalogue import Notebook
 from undercount.notebooks.kernels import Kernels, NotebookError
@@ -111,7 +111,7 @@ class _Run:
                 self.kernels.execute(notebook.path, folder / notebook.path.name, values, notebook.home)
         except (InputError, NotebookError) as error:
             status, message = "refused" if isinstance(error, InputError) else "failed", str(error)
-        summary = folder / "summary.json"
+        summary = folder / SUMMARY
         return {
             "notebook": notebook.path.stem,
             "question": notebook.question,
@@ -137,8 +137,7 @@ class _Run:
         return {name: str(path) for name, path in supplied.items() if name in notebook.parameters}
 
     def collect_claims(self) -> pd.DataFrame:
-        paths = [self.folder(name) / "claims.csv" for name in self.done()]
-        rows = [row for path in paths if path.exists() for row in pd.read_csv(path).to_dict("records")]
+        rows = [row for name in self.done() for row in claims.saved(self.folder(name) / "claims.csv")]
         excuses = {name: entry["message"] for name, entry in self.entries.items() if entry["message"]}
         ledger = claims.ledger(printed_claims(), {row["id"]: row for row in rows}, excuses)
         write_csv(ledger, self.stage / "claims.csv")
@@ -154,7 +153,7 @@ class _Run:
             path.write_text(re.sub(rf"(/|\\+){re.escape(self.stage.name)}", "", text), encoding="utf-8")
         if entry["status"] == "ok":
             path.with_suffix(".html").touch()
-            (folder / "summary.json").unlink(missing_ok=True)
+            (folder / SUMMARY).unlink(missing_ok=True)
         elif path.exists():  # keep only the notebook, to show where it stopped
             content = path.read_bytes()
             shutil.rmtree(folder)

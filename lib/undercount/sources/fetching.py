@@ -49,6 +49,11 @@ def _once(session: requests.Session, url: str) -> bytes:
             "REQUESTS_CA_BUNDLE to your proxy's certificate",
             everywhere=True,
         ) from None
+    except requests.exceptions.ProxyError:
+        raise Failure(
+            f"could not be asked for: the proxy failed or refused to reach {host}. Check HTTPS_PROXY and HTTP_PROXY",
+            everywhere=True,
+        ) from None
     except requests.RequestException as error:
         if isinstance(error, requests.ReadTimeout) or "Read timed out" in str(error):
             raise Failure(f"came too slowly: {host} was reached, but stalled", everywhere=True, retry=True) from None
@@ -81,11 +86,12 @@ def _reply(session: requests.Session, url: str) -> requests.Response:
 
 
 def _retry_after(reply: requests.Response) -> float | None:
-    """The header gives seconds or a date."""
+    """The header gives seconds or a date. A date with no zone is in UTC."""
     text = reply.headers.get("Retry-After", "").strip()
     try:
-        return (
-            float(text) if text.isdigit() else max((parsedate_to_datetime(text) - datetime.now(UTC)).total_seconds(), 0)
-        )
+        if text.isdigit():
+            return float(text)
+        when = parsedate_to_datetime(text)
     except (ValueError, TypeError):
         return None
+    return max((when.replace(tzinfo=when.tzinfo or UTC) - datetime.now(UTC)).total_seconds(), 0)

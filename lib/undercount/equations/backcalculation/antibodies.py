@@ -14,7 +14,7 @@ from undercount.equations.backcalculation.unknowns import Region
 
 SHAPE = 6  # of the Gamma delay until antibodies appear: our assumption, a standard deviation of 40% of the mean
 UNKNOWN_EARLIER = Constant.between(0.001, 0.4)  # the share infected before the series, if the surveys are to tell
-_HORIZON = 2400  # days, beyond the longest series
+_HORIZON = 3200  # days, beyond the longest series
 
 
 def positive(course: Course) -> Array:

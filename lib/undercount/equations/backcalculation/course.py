@@ -10,7 +10,7 @@ from undercount.common.arrays import Array
 from undercount.equations import covid
 
 DEATH_SPREAD = 0.44  # standard deviation of the log of the days from onset to death, as in the R package cfr
-_DAYS = np.arange(600)  # far beyond the longest delay allowed
+_DAYS = np.arange(1300)  # beyond the tail of the longest delays allowed
 
 
 class Course(NamedTuple):

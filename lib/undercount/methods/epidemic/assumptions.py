@@ -13,7 +13,7 @@ from undercount.equations.backcalculation.course import Course
 from undercount.equations.backcalculation.model import Assumptions
 from undercount.equations.backcalculation.severity import Constant, within
 from undercount.equations.backcalculation.weekly import SHARES
-from undercount.methods.epidemic.function import Ranged
+from undercount.methods.epidemic.function import LONGEST, Ranged
 from undercount.methods.epidemic.preparing import ORIGIN
 from undercount.methods.options import flag, items
 from undercount.reader.cells import calendar
@@ -35,7 +35,7 @@ def of(given: SimpleNamespace) -> Assumptions:
     return Assumptions(
         course,
         {role: share for role, share in shares.items() if getattr(given, role) is not None},
-        constant("swab_days", given.swab_days, 1, 60) or swabs.DAYS,
+        constant("swab_days", given.swab_days, 1, LONGEST) or swabs.DAYS,
         constant("infected_before", given.infected_before, 0, 1) or Constant(0),
         [(day - ORIGIN).days for day in calendar.given_dates(items(given.changes), given.date_order)],
         given.cases_are == "all",

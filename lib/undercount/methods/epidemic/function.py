@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from undercount.methods.epidemic.result import Detection
 
 Ranged: TypeAlias = float | str | Sequence[float] | None  # one value is known; two are a 95% range
+LONGEST = 90  # days, of a mean delay; a longer one would blur a year of counts into one
 MORE, DISEASE = "More that you may know", "The disease (the defaults are COVID-19's, before vaccination)"
 
 
@@ -52,26 +53,26 @@ def detection(
         Ranged, Option("The share of symptomatic cases who die. By default it goes by age.", DISEASE, "SHARE")
     ] = None,
     asymptomatic_share: Annotated[
-        float, Option("The share of infections without symptoms.", DISEASE, limits=(0, 0.99))
+        float, Option("The share of infections without symptoms.", DISEASE, limits=(0, 0.999))
     ] = covid.ASYMPTOMATIC,
     incubation_delay: Annotated[
-        float, Option("Mean days from infection to onset.", DISEASE, "DAYS", limits=(0.5, 30))
+        float, Option("Mean days from infection to onset.", DISEASE, "DAYS", limits=(0.1, LONGEST))
     ] = covid.INCUBATION_DAYS,
     admission_delay: Annotated[
-        float, Option("Mean days from onset to admission.", DISEASE, "DAYS", limits=(1, 21))
+        float, Option("Mean days from onset to admission.", DISEASE, "DAYS", limits=(0, LONGEST))
     ] = covid.ADMISSION_DAYS,
     death_delay: Annotated[
-        float, Option("Mean days from onset to death.", DISEASE, "DAYS", limits=(1, 60))
+        float, Option("Mean days from onset to death.", DISEASE, "DAYS", limits=(0.1, LONGEST))
     ] = covid.DEATH_DAYS,
     test_delay: Annotated[
-        float, Option("Mean days from onset to the date that a case carries.", MORE, "DAYS", limits=(0, 21))
+        float, Option("Mean days from onset to the date that a case carries.", MORE, "DAYS", limits=(0, LONGEST))
     ] = 0.0,
     antibody_delay: Annotated[
-        float, Option("Mean days from infection until antibodies appear.", DISEASE, "DAYS", limits=(1, 60))
+        float, Option("Mean days from infection until antibodies appear.", DISEASE, "DAYS", limits=(0.1, LONGEST))
     ] = covid.ANTIBODY_DAYS,
     antibody_half_life: Annotated[
         float | None,
-        Option("Days until half have lost their antibodies. By default they last.", DISEASE, "DAYS", limits=(7, inf)),
+        Option("Days until half have lost their antibodies. By default they last.", DISEASE, "DAYS", limits=(1, inf)),
     ] = None,
     swab_days: Annotated[
         Ranged, Option("Days for which an infection gives a positive swab, or their range.", DISEASE, "DAYS")

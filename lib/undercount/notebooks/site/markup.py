@@ -3,8 +3,10 @@
 import re
 from html import escape, unescape
 from typing import Any
+from urllib.parse import urlsplit
+from xml.etree.ElementTree import tostring
 
-from latex2mathml.converter import convert
+from latex2mathml.converter import convert_to_element
 from markupsafe import Markup
 from nbconvert.filters.markdown_mistune import InvalidNotebook, IPythonRenderer, MarkdownWithMath
 
@@ -12,9 +14,13 @@ from nbconvert.filters.markdown_mistune import InvalidNotebook, IPythonRenderer,
 def equation(latex: str, display: str = "inline") -> str:
     """One that cannot be typeset is shown as it was typed."""
     try:
-        typeset = convert(latex, display=display)
+        math = convert_to_element(re.sub(r"(\\(?:begin|end))\{aligned\}", r"\1{align*}", latex), display=display)
     except Exception:  # latex2mathml has a dozen errors with no common base
         return f'<code title="This equation could not be typeset">{escape(latex)}</code>'
+    for element in math.iter():  # its symbols are entities, and its own writer would unescape the user's text with them
+        element.text = element.text and re.sub(r"&#x\w+;", lambda entity: unescape(entity[0]), element.text)
+        element.attrib = {name: unescape(value) for name, value in element.items() if name not in ("href", "style")}
+    typeset = tostring(math, encoding="unicode", short_empty_elements=False)
     return f'<div class="equation">{typeset}</div>' if display == "block" else typeset
 
 
@@ -25,7 +31,7 @@ class _Renderer(IPythonRenderer):
 
     def link(self, text: str, url: str, title: str | None = None) -> str:
         """A link into the project leads to that page of the site, or becomes text if there is none."""
-        if url.endswith(".ipynb") or url in self.pages:
+        if (url.endswith(".ipynb") and not urlsplit(url).netloc) or url in self.pages:
             return super().link(text, self.pages[url], title) if url in self.pages else text
         return super().link(text, url, title)
 

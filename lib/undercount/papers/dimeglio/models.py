@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from undercount.common.arrays import Array
-from undercount.common.errors import check_choice, check_range
+from undercount.common.errors import InputError, check_choice, check_range
 from undercount.common.text import estimates
 from undercount.display.result import Model
 from undercount.equations.serology.intervals import clopper_pearson
@@ -33,8 +33,13 @@ TARGETS = ("toulouse_2021_adjusted", "toulouse_2020")  # the surveys whose resul
 def _calibrated(edition: str, profile: str, constraint: float) -> Calibration:
     check_choice("edition", edition, tuple(EDITIONS))
     check_choice("profile", profile, PROFILES)
-    check_range("constraint", constraint, *CONSTRAINTS)
-    return calibrate(edition, profile, constraint)
+    check_range("constraint", constraint, 0, 1)
+    paper = calibrate(edition, profile, constraint)
+    if np.isnan(paper.occitania.undetected):
+        raise InputError(
+            f"constraint cannot be {constraint!r}: no start gives the printed predictions. Try 0.2 or 0.8."
+        )
+    return paper
 
 
 def _surveys() -> pd.DataFrame:
@@ -119,9 +124,10 @@ def occitania(
     """
     paper = _calibrated(edition, profile, constraint)
     lockdown_factor = constraint if lockdown_factor is None else lockdown_factor
-    check_range("r0", r0, 0, 20)
-    check_range("lockdown_factor", lockdown_factor, 0, 1)
-    check_range("carriers_scale", carriers_scale, 0, 100)
+    check_range("r0", r0, 0)
+    check_range("lockdown_factor", lockdown_factor, 0)
+    everybody = min(int((each.population - each.detected) / each.undetected) for each in paper)
+    check_range("carriers_scale", carriers_scale, 0, everybody)
     return Occitania(paper, {"r0": r0, "lockdown_factor": lockdown_factor, "carriers_scale": carriers_scale})
 
 
@@ -223,5 +229,5 @@ def explanations(
     """
     wanted = printed("serosurveys").percent[list(TARGETS)] if targets is None else np.atleast_1d(targets)
     for target in wanted:
-        check_range("A target", target, 0.1, 4.1)
+        check_range("A target", target, 0.001, PREDICTED_OCCITANIA - 0.001)
     return Explanations(edition, profile, constraint, list(dict.fromkeys(map(float, wanted))))

@@ -104,8 +104,8 @@ def power_law(
         label: What to call the points in a figure.
     """
     check_choice("scale", scale, SCALES)
-    check_range("draws", draws, 100, 100_000)
-    check_range("seed", seed, 0, 2**32)
+    check_range("draws", draws, 2)
+    check_range("seed", seed, 0)
     rates = RegionalFit.load() if rates is None else rates
     every = _points(rates)
     points = every[(every.percent > 0) & (every.incidence > 0) & np.isfinite(every.percent + every.incidence)]

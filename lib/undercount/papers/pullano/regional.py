@@ -143,13 +143,13 @@ def regional_fit(
     for name in names or [""]:
         check_choice("A region", name, ("ALL", *STUDIED))
     check_choice("estimator", estimator, tuple(LABELS))
-    check_range("severity", severity, 0.1, 3)
-    check_range("admission_days", admission_days, 1, 21)
-    check_range("asymptomatic", asymptomatic, 0.01, 0.9)
+    check_range("severity", severity, 0.001)
+    check_range("admission_days", admission_days, 1)
+    check_range("asymptomatic", asymptomatic, 0.001, 0.999)
     check_range("isolation", isolation, 0, 1)
-    check_range("runs", runs, 10, 20_000)
-    check_range("seed", seed, 0, 2**32)
-    check_range("workers", workers, 0, 256)
+    check_range("runs", runs, 2)
+    check_range("seed", seed, 0)
+    check_range("workers", workers, 0)
     assumed = {"admission_days": admission_days, "asymptomatic": asymptomatic, "isolation": isolation}
     places = spring.regions("all" if "ALL" in names else ",".join(dict.fromkeys(names)))
     places = [robustness.assuming(region, severity, **assumed) for region in places]
