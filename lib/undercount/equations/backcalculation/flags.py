@@ -37,7 +37,19 @@ def lacking(region: Region, course: Course, fitted: dict[str, Array], days_seen:
         f"missing {first}": np.all(missing, axis=0),
         "missing cases": days_seen < 7,
         "unfinished": np.all(unfinished, axis=0),
+        "wild count": _touched(region, course, wild=True),
+        "incomplete reports": _touched(region, course, wild=False),
     }
+
+
+def _touched(region: Region, course: Course, wild: bool) -> Array:
+    """The weeks of misreported counts, and those of the cases behind them."""
+    touched = np.zeros(len(region.days), bool)
+    for fault in region.misreported:
+        if fault.wild == wild:
+            delay = max(mean_days(course.after_onset(fault.role)) - course.test_delay, 0)
+            touched |= (region.days >= fault.first_day - round(delay)) & (region.days <= fault.last_day)
+    return np.asarray(touched.reshape(-1, 7).any(1))
 
 
 def doubts(weeks: pd.DataFrame, per_head: Array) -> dict[str, Array]:

@@ -24,6 +24,10 @@ class Series(NamedTuple):
         before = np.cumsum(self.spans) - self.spans
         return np.repeat(self.first_days - before, self.spans) + np.arange(self.spans.sum())
 
+    def without(self, left_out: Array) -> "Series":
+        kept = ~left_out
+        return Series(self.first_days[kept], self.spans[kept], self.counts[kept], self.by_age[:, kept], self.groups)
+
     def daily(self) -> Array:
         """The counts, spread evenly over `days`."""
         return np.repeat(self.counts / self.spans, self.spans)

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from undercount.common.arrays import Array
 from undercount.equations.backcalculation import severity, walks
+from undercount.equations.backcalculation.reporting import Misreported
 from undercount.equations.backcalculation.series import Series
 from undercount.equations.backcalculation.severity import DRIFT, YEARS, Constant, within
 from undercount.equations.backcalculation.terms import Logs, Spread, Unknown
@@ -32,6 +33,7 @@ class Region(NamedTuple):
     bands: Array  # the lowest age of each band of the model
     series: dict[str, Series]  # `admissions`, `deaths` or both
     ages_known: bool = True
+    misreported: tuple[Misreported, ...] = ()  # the admissions and deaths among them are not in `series`
 
     @property
     def infection_days(self) -> Array:

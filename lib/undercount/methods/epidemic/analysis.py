@@ -63,6 +63,7 @@ def analyse(given: SimpleNamespace) -> Detection:
         *notes.covid_values(assumed, set(surveyed)),
         *on_deaths,
         *([] if compared is None else cautions.on_tests(compared)),
+        *cautions.on_reporting(fitted),
         *cautions.on_ages(assumed, fitted, bool(used)),
         *cautions.on_weeks(assumed, tables["rates"]),
         *cautions.on_fit(assumed, tables),

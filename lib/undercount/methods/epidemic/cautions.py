@@ -1,12 +1,15 @@
 """The notes that begin with "Warning": where a result contradicts its assumptions, or is no answer."""
 
+import numpy as np
 import pandas as pd
 
 from undercount.common.text import listing, share
 from undercount.equations.backcalculation import flags
 from undercount.equations.backcalculation.model import Assumptions
+from undercount.equations.backcalculation.reporting import Misreported
 from undercount.equations.backcalculation.unknowns import Region
 from undercount.equations.backcalculation.weekly import SHARES
+from undercount.methods.epidemic import preparing
 from undercount.methods.epidemic.fitting import UNMET, FittedShare
 from undercount.methods.epidemic.notes import OPTIONS, WHO, where
 
@@ -147,3 +150,25 @@ def on_tests(weeks: pd.DataFrame) -> list[str]:
 def _close(weeks: pd.DataFrame) -> pd.Series:
     """Within the usual error of the law, which matters where a share is taken as known and the interval is narrow."""
     return (weeks.infected_by_tests / weeks.infected).between(1 / 2, 2)
+
+
+def on_reporting(regions: list[Region]) -> list[str]:
+    def named(fault: Misreported, region: Region) -> str:
+        first, last = preparing.dates(np.array([fault.first_day, fault.last_day])).strftime("%Y-%m-%d")
+        when = f"on {first}" if first == last else f"from {first} to {last}"
+        return f"{fault.count:,.0f} {fault.role} {when}{f' in {region.name!r}' if len(regions) > 1 else ''}"
+
+    notes, faults = [], [(fault, region) for region in regions for fault in region.misreported]
+    if wild := [named(*each) for each in faults if each[0].wild]:
+        notes.append(
+            f"Warning: some counts are far above all around them, as a backlog or a slip would be: {listing(wild, 6)}. "
+            "They do not enter the fit, and the weeks that they touch are flagged. If you know their true dates, "
+            "move them there."
+        )
+    if late := [named(*each) for each in faults if not each[0].wild]:
+        notes.append(
+            "Warning: the last reports look incomplete, because they fall faster than epidemics do: "
+            f"{listing(late, 6)}. "
+            "They do not enter the fit, and their weeks are flagged. To cut them off, give --end."
+        )
+    return notes

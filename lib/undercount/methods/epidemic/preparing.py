@@ -8,7 +8,7 @@ import pandas as pd
 from undercount.common.arrays import Array
 from undercount.common.errors import FitError, InputError
 from undercount.common.text import listing
-from undercount.equations.backcalculation import flags
+from undercount.equations.backcalculation import flags, reporting
 from undercount.equations.backcalculation.series import Series
 from undercount.equations.backcalculation.unknowns import Region
 from undercount.methods.epidemic import pyramids
@@ -81,7 +81,7 @@ def region(place: Place, bands: Bands, mixing: Mixing | None, lead: int) -> tupl
     """The region, and its cases within its weeks."""
     roles = [role for role in place.counts if role != "cases"]
     series = {role: _series(place.counts[role], bands.counts[role], bands.model) for role in roles}
-    series = {role: s for role, s in series.items() if s.spans.sum() >= FEWEST_DAYS and s.counts.sum() >= flags.FEW}
+    series = {role: each for role, each in series.items() if _enough(each)}
     if not series:
         raise FitError(f"it needs at least {FEWEST_DAYS} days of data and {flags.FEW} {' or '.join(roles)}")
     first, last = min(s.days[0] for s in series.values()), max(s.days[-1] for s in series.values())
@@ -90,18 +90,21 @@ def region(place: Place, bands: Bands, mixing: Mixing | None, lead: int) -> tupl
     cases = cases[(day_numbers(cases.start) >= days[0]) & (day_numbers(cases.start) + cases.span - 1 <= days[-1])]
     if cases.empty:
         raise FitError(f"it has no count of cases within the dates of its {' and '.join(series)}")
-    people = pyramids.pyramid(place.people, mixing)
-    found = Region(
-        place.name,
-        days,
-        lead,
-        people,
-        pyramids.exposed(people, mixing),
-        bands.model,
-        series,
-        pyramids.known(place.people, mixing),
-    )
-    return found, _series(cases, bands.counts["cases"], bands.model)
+    detected = _series(cases, bands.counts["cases"], bands.model)
+    misreported = reporting.screened("cases", detected)[1]  # these stay, since each enters only its own week's rate
+    for role, whole in series.items():
+        kept, faults = reporting.screened(role, whole)
+        series[role] = kept if _enough(kept) else whole
+        misreported += faults
+    people, ages_known = pyramids.pyramid(place.people, mixing), pyramids.known(place.people, mixing)
+    exposed = pyramids.exposed(people, mixing)
+    return Region(
+        place.name, days, lead, people, exposed, bands.model, series, ages_known, tuple(misreported)
+    ), detected
+
+
+def _enough(series: Series) -> bool:
+    return bool(series.spans.sum() >= FEWEST_DAYS and series.counts.sum() >= flags.FEW)
 
 
 def survey_rows(surveys: Surveys, regions: list[Region]) -> pd.DataFrame:
