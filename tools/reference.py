@@ -23,6 +23,19 @@ from undercount.sources import downloads
 from undercount.sources.bundled import REFERENCE, example, printed_claims
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
+QUOTED = (  # the README and later notebooks quote these files of a run
+    *(f"regional_fit/{field.name}.csv" for field in fields(spring.Results)),
+    "against_admissions/against_admissions.csv",
+    "against_admissions/admissions.png",
+    "occitania/prediction.png",
+    "three_explanations/explanations.csv",
+    "power_law/power_law.png",
+    "power_law/effects.csv",
+    "robustness/sensitivity.csv",
+    "second_wave/autumn.csv",
+    "second_wave/exponents.csv",
+    "countries/scores.csv",
+)
 
 
 def store(notebook: catalogue.Notebook, scratch: Path) -> None:
@@ -71,23 +84,24 @@ def main(names: tuple[str, ...]) -> None:
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
         scratch = Path(folder)
 
-        def store_those(reading: set[str]) -> None:
-            chosen = [n for n in notebooks if {"fit", "results"} & set(n.parameters) == reading]
-            list(pool.map(store, chosen, [scratch] * len(chosen)))
+        def store_those(chosen: list[catalogue.Notebook]) -> None:
+            slow_first = sorted(chosen, key=lambda notebook: not notebook.downloads)
+            list(pool.map(store, slow_first, [scratch] * len(chosen)))
+            for name in QUOTED:
+                if (scratch / name).exists():
+                    (REFERENCE / name).parent.mkdir(exist_ok=True)
+                    shutil.copyfile(scratch / name, REFERENCE / name)
 
         if "authors" in names or not names:
             store_authors()
-        store_those(set())
-        for path in (scratch / "regional_fit" / f"{field.name}.csv" for field in fields(spring.Results)):
-            if path.exists():
-                shutil.copyfile(path, spring.STORED["ours"] / path.name)
-        store_those({"fit"})
+        first = [notebook for notebook in notebooks if notebook.name in ("regional_fit", "against_admissions")]
+        last = [notebook for notebook in notebooks if "results" in notebook.parameters]
+        store_those(first)
+        store_those([notebook for notebook in notebooks if notebook not in first + last])
         tables = [pd.read_csv(path) for path in (*REFERENCE.glob("claims.csv"), *scratch.glob("*/claims.csv"))]
         results = {row["id"]: row for table in tables for row in table.to_dict("records")}
         write_csv(claims.ledger(printed_claims(), results, {}), REFERENCE / "claims.csv")
-        store_those({"results"})
-        for path in scratch.glob("overview/findings.png"):  # the README's figure
-            shutil.copyfile(path, REFERENCE / path.name)
+        store_those(last)
 
 
 if __name__ == "__main__":

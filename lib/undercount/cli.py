@@ -129,7 +129,7 @@ def _serosurvey(out: Path, **given: Any) -> None:
     summary = found.summary().to_string(index=False)
     if len(found.overall):
         summary += f"\n\nAll groups together:\n{found.summary(overall=True).to_string(index=False)}"
-    _report(found, summary, out / "prevalence.csv")
+    _report(found, summary, out / "report.html")
 
 
 def _detection(out: Path, **given: Any) -> None:

@@ -1,24 +1,60 @@
 """The method for users' data, applied to Santé publique France's open files."""
 
 from functools import cache
+from types import SimpleNamespace
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 import undercount
 from undercount.common.france import STUDIED
-from undercount.common.sweep import stream
-from undercount.common.text import interval
-from undercount.equations import power_law
+from undercount.common.sweep import stream, sweep
+from undercount.common.text import estimates, factor, interval
+from undercount.equations import covid, power_law
 from undercount.equations.backcalculation import flags
 from undercount.equations.regional import contacts
 from undercount.equations.regional.disease import AGE_EDGES, COVID
+from undercount.methods import options
+from undercount.methods.epidemic import analysis
 from undercount.papers.pullano.figures.power_law import seasons
+from undercount.reader.cells import calendar
 from undercount.reader.tables import opening
-from undercount.sources import french_serology, pullano, spf
+from undercount.sources import french_serology, pullano, spf, world
 from undercount.sources.bundled import printed, printed_claims
 
 LOCKDOWN = "2020-03-17"
+MAIN, NO_LAST_ROUND, NO_SHARED_MIX = (
+    "Main fit",
+    "Without the round of February 2021",
+    "Each region with its own age mix",
+)
+NO_SEROLOGY, NO_AGES, NEITHER = "Without serology", "Without ages", "Without either"
+_CHANGES: dict[str, dict[str, float]] = {
+    "Antibodies halve in two years": {"antibody_half_life": 730},
+    "Antibodies halve in one year": {"antibody_half_life": 365},
+    "The default delay to admission": {"admission_delay": covid.ADMISSION_DAYS},
+}
+READINGS = [MAIN, NO_LAST_ROUND, *list(_CHANGES)[:2]]  # of the serology
+CHOICES = [MAIN, NO_SHARED_MIX, "The default delay to admission"]  # the main fit's were made after seeing a check
+
+
+def _arguments(admission_delay: float, test_delay: float, seed: int, by_age: bool, anchored: bool) -> dict[str, Any]:
+    """For the paper's 12 regions, with its pre-epidemic contacts. The first wave began within these series."""
+    per_person = contacts.per_person(pullano.matrices("IDF")[0], pullano.population().sum().to_numpy())
+    return {
+        "admissions": spf.path(spf.BY_AGE if by_age else spf.ADMISSIONS),
+        "cases": spf.path(spf.TESTS),
+        "population": _people(),
+        "serology": french_serology.rounds() if anchored else None,
+        "contacts": pd.DataFrame(per_person, AGE_EDGES, AGE_EDGES),
+        "cases_are": "all",
+        "changes": LOCKDOWN,
+        "admission_delay": admission_delay,
+        "test_delay": test_delay,
+        "infected_before": 0,
+        "seed": seed,
+    }
 
 
 def detection(
@@ -29,25 +65,61 @@ def detection(
     anchored: bool = False,
     refit: bool = True,
 ) -> undercount.Detection:
-    """For the paper's 12 regions, with its pre-epidemic contacts. The first wave began within these series.
+    """`by_age` takes admissions and tests by ten-year band, and `anchored` adds the national serology."""
+    return undercount.detection(**_arguments(admission_delay, test_delay, seed, by_age, anchored), refit=refit)
 
-    `by_age` takes admissions and tests by ten-year band, and `anchored` adds the national serology.
-    """
-    per_person = contacts.per_person(pullano.matrices("IDF")[0], pullano.population().sum().to_numpy())
-    return undercount.detection(
-        spf.path(spf.BY_AGE if by_age else spf.ADMISSIONS),
-        spf.path(spf.TESTS),
-        _people(),
-        serology=french_serology.rounds() if anchored else None,
-        contacts=pd.DataFrame(per_person, AGE_EDGES, AGE_EDGES),
-        cases_are="all",
-        changes=LOCKDOWN,
-        admission_delay=admission_delay,
-        test_delay=test_delay,
-        infected_before=0,
-        seed=seed,
-        refit=refit,
+
+def _variant(name: str, admission_delay: float, test_delay: float, seed: int) -> undercount.Detection:
+    given = {name: default for name, (_, default) in options.of(undercount.detection).items()} | {"refit": False}
+    given |= _arguments(
+        admission_delay, test_delay, seed, name not in (NEITHER, NO_AGES), name not in (NEITHER, NO_SEROLOGY)
     )
+    if name == NO_LAST_ROUND:
+        given["serology"] = given["serology"].query("date < '2021'")
+    given |= _CHANGES.get(name, {})
+    return analysis.analyse(SimpleNamespace(**given), shared_age_mix=name != NO_SHARED_MIX)
+
+
+def variants(admission_delay: float, test_delay: float, seed: int, workers: int) -> dict[str, undercount.Detection]:
+    """The main fit, and each that changes one thing in it."""
+    names = [*READINGS, *CHOICES[1:], NO_SEROLOGY, NO_AGES, NEITHER]
+    found = sweep(_variant, [(name, admission_delay, test_delay, seed) for name in names], "", workers)
+    return dict(zip(names, found, strict=True))
+
+
+def compared(fits: dict[str, undercount.Detection]) -> pd.DataFrame:
+    """Each fit's `rate` from September to November, its worst factor from DREES, and its shares of weeks over 100%."""
+    rows = {}
+    for name, found in fits.items():
+        drees = beside_others(found).query("source == 'DREES'")
+        rows[name] = {
+            **found.period("2020-09-01", "2020-11-30")[["rate", "rate_low", "rate_high"]],
+            "from_drees": factor(drees.ours / drees.percent).max(),
+            "over": (found.rates.rate_raw > 1).mean(),
+            "over_by_age": (found.by_age.rate_raw > 1).mean(),
+        }
+    return pd.DataFrame(rows).T.rename_axis("fit")
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """`compared`, with headings in words."""
+    columns = {
+        "Found in autumn (%)": estimates(table, "rate", 100, 2),
+        "Furthest from DREES (factor)": table.from_drees.round(2),
+        "Region-weeks over 100% (%)": (100 * table.over).round(1),
+        "The same by age (%)": (100 * table.over_by_age).round(1),
+    }
+    return pd.DataFrame(columns).rename_axis("Fit")
+
+
+def with_tests(weeks: pd.DataFrame) -> pd.DataFrame:
+    """Points with their `tests` a day per 1,000 people: the region's while those are known, and then France's."""
+    people = pullano.population().sum(axis=1)
+    tested = weeks.join(spf.weekly_tests(), on=["region", "week"]).tested
+    national = world.tests("FR", 1000)
+    assert national is not None
+    centred = national.tests.groupby((national.date - pd.Timedelta(days=3)).map(calendar.week_label)).mean()
+    return weeks.assign(tests=(1000 * tested / weeks.region.map(people)).fillna(weeks.week.map(centred))).dropna()
 
 
 @cache

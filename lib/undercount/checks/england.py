@@ -19,6 +19,7 @@ def detection(
     test_delay: float,
     seed: int,
     series: str = "admissions",
+    survey_bias: float | None = None,
 ) -> undercount.Detection:
     """The seven regions' `series`, anchored on the `fitted` swabs. The survey `held_out`, if any, is only predicted."""
     swabs = [] if fitted is None else [fitted.assign(held_out=False)]
@@ -32,6 +33,7 @@ def detection(
         cases_are="all",
         admission_delay=admission_delay,
         test_delay=test_delay,
+        survey_bias=survey_bias,
         seed=seed,
         refit=False,
     )
@@ -106,3 +108,18 @@ def national(found: undercount.Detection) -> pd.DataFrame:
     detected = cases.groupby(cases.index.map(calendar.week_label)).sum()[weeks.index]
     incidence = 1e5 * (1 - COVID.asymptomatic) * weeks / sum(england.PEOPLE.values())
     return pd.DataFrame({"incidence": incidence, "percent": 100 * detected / weeks}).reset_index()
+
+
+def with_tests(weeks: pd.DataFrame) -> pd.DataFrame:
+    """Points with their region's `tests` a day per 1,000 people."""
+    rows = england.community_tests()
+    daily = rows.groupby(["region", rows.date.map(calendar.week_label).rename("week")]).tests.mean()
+    weeks = weeks.join(daily, on=["region", "week"])
+    return weeks.assign(tests=1000 * weeks.tests / weeks.region.map(england.PEOPLE)).dropna()
+
+
+def without_bias(admission_delay: float, test_delay: float, seed: int) -> dict[str, undercount.Detection]:
+    """Each survey predicted from the other, when both are taken as unbiased."""
+    pairs = (SURVEYS, SURVEYS[::-1])
+    options = admission_delay, test_delay, seed
+    return {f"{one} → {other}": detection(england.swabs(one), other, *options, survey_bias=1) for one, other in pairs}

@@ -96,8 +96,9 @@ def paper(claims: pd.DataFrame) -> pd.Series:
 
 
 def readable_claims(claims: pd.DataFrame) -> pd.DataFrame:
-    """What comes from stochastic runs gets two digits, since a third would change with the seed."""
-    ours = estimates(claims, "ours").mask(claims.kind.isin(["fit", "our check"]), estimates(claims, "ours", digits=2))
+    """What comes from stochastic runs gets two digits, or three from 100 on, since more would change with the seed."""
+    simulated = estimates(claims, "ours", digits=2).mask(claims.ours >= 100, estimates(claims, "ours", digits=3))
+    ours = estimates(claims, "ours").mask(claims.kind.isin(["fit", "our check"]), simulated)
     off = (100 * claims.relative_error).round().map(lambda error: f"{number(error + 0.0)}%", na_action="ignore")
     columns = {"published": estimates(claims, "published"), "ours": ours, "off by": off.astype(object)}
     shown = ["claim", "published", "ours", "off by", "verdict", "kind", "note"]

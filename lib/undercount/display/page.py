@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Sequence
+from html import escape
 from math import nan
 from pathlib import Path
 from typing import Any
@@ -34,10 +35,11 @@ def show(table: pd.DataFrame) -> None:
     display(HTML(table_html(table)))
 
 
-def show_notes(notes: list[str]) -> None:
-    """Messages that may hold a user's labels, which must not be read as Markdown."""
+def show_notes(notes: list[str], fold: str = "") -> None:
+    """Messages that may hold a user's labels, which must not be read as Markdown. `fold` hides them under a heading."""
     if notes:
-        display(HTML(notes_html(notes)))
+        html = notes_html(notes)
+        display(HTML(f"<details><summary>{escape(fold)}</summary>{html}</details>" if fold else html))
 
 
 class Page:

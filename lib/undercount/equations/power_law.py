@@ -98,6 +98,24 @@ def _slope(x: Array, y: Array, levels: Array, weights: Array) -> float:
     return float((weights * left) @ y / spread) if spread > 1e-6 else np.nan
 
 
+def with_tests(points: pd.DataFrame, draws: int, rng: np.random.Generator) -> dict[str, float]:
+    """The exponents of `incidence` and of `tests` a head in one fit to logarithms, with 95% intervals.
+
+    Regions and months are both resampled, since testing grew in every region at once.
+    """
+    x = np.column_stack([np.ones(len(points)), np.log(points[["incidence", "tests"]])])
+    y, weights = np.log(points.percent.to_numpy()), np.ones((1 + draws, len(points)))
+    week = pd.factorize(points.week, sort=True)[0]
+    for cluster in (pd.factorize(points.region)[0], week // (4 if week.max() >= 20 else 1)):
+        count = cluster.max() + 1
+        weights[1:] *= rng.multinomial(count, np.full(count, 1 / count), draws)[:, cluster]
+    slopes = np.array([np.linalg.lstsq(x * root[:, None], y * root)[0][1:] for root in np.sqrt(weights)])
+    found: dict[str, float] = {}
+    for name, (estimate, *resampled) in zip(("incidence", "tests"), slopes.T, strict=True):
+        found |= median_range(name, np.array(resampled)) | {name: estimate}
+    return found
+
+
 class LawOfTests(NamedTuple):
     """Infections for each reported case, from the tests done a day per thousand people and the share aged 65 or more.
 

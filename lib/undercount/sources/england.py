@@ -47,6 +47,12 @@ def community_cases() -> pd.DataFrame:
     return _columns(cases="pillar2_positives_pcr_all")
 
 
+def community_tests() -> pd.DataFrame:
+    """The PCR tests behind `community_cases`."""
+    rows = _columns(positive="pillar2_positives_pcr_all", negative="pillar2_negatives_total_pcr")
+    return rows[["date", "region"]].assign(tests=rows.positive + rows.negative)
+
+
 def national_cases() -> pd.Series:
     """All cases, by date of specimen."""
     rows = pd.read_csv(local("england/England_cases.csv"), parse_dates=["date"], index_col="date")

@@ -16,6 +16,7 @@ from undercount.sources import downloads
 ADMISSIONS = "spf/donnees-hospitalieres-nouveaux-covid19-2021-03-03-17h03.csv"
 BY_AGE = "spf/donnees-hospitalieres-classe-age-covid19-2021-03-03-17h03.csv"
 TESTS = "spf/sp-pe-tb-quot-reg-2021-02-23-19h20.csv"
+TESTS_DONE = "spf/sp-pos-quot-reg-2020-09-15-19h39.csv"
 _COLUMNS = {"admissions": "incid_hosp", "deaths": "incid_dc", "cases": "p", "population": "pop"}
 _RUNNING = {"admissions": ["hosp", "rad", "dc"], "deaths": ["dc"]}  # whoever was admitted is in a bed, home or dead
 _BEDS = {"incid_rea", "hosp"}
@@ -84,3 +85,21 @@ def published_counts(role: str) -> pd.DataFrame:
     regions.choose([table])
     counts = read_counts(table, count_columns.of_counts(table, role, rules.kind), rules)
     return counts.rows.pivot(index="start", columns="region", values="count").rename(columns=counts.names)
+
+
+def _regional(name: str) -> pd.DataFrame:
+    rows = pd.read_csv(path(name), sep=";", dtype={"reg": str}, parse_dates=["jour"])
+    return rows.assign(region=rows.reg.map(BY_CODE))
+
+
+def weekly_tests() -> pd.DataFrame:
+    """People `tested` and `positive` a day, by region and week, from 13 May to 12 September 2020."""
+    rows = _regional(TESTS_DONE).query("cl_age90 == 0").rename(columns={"T": "tested", "P": "positive"})
+    return rows.groupby(["region", rows.jour.map(calendar.week_label).rename("week")])[["tested", "positive"]].mean()
+
+
+def people_by_age_and_sex(region: str) -> pd.DataFrame:
+    """By the lowest age of each ten-year band."""
+    rows = _regional(TESTS)
+    rows = rows[(rows.region == region) & (rows.jour == rows.jour.max()) & (rows.cl_age90 > 0)]
+    return pd.DataFrame({"women": rows.pop_f, "men": rows.pop_h}).set_index(rows.cl_age90 // 10 * 10).sort_index()

@@ -26,6 +26,7 @@ class Assumptions(NamedTuple):
     severity: float = 1.0  # multiplies the assumed shares
     deaths_recorded: Constant = Constant(1)
     survey_bias: float | None = None  # a standard deviation of its logarithm, in place of surveys.BIAS
+    shared_age_mix: bool = True  # whether regions that are fitted together share a walk in the age mix
 
     def lead(self) -> int:
         """The days for which an infection can still be seen, other than by its antibodies."""
@@ -84,7 +85,7 @@ def build(regions: list[Region], surveyed: dict[str, pd.DataFrame], assumed: Ass
         distances = {role: share.distance(region) for role, share in shares.items()}
         guess = counts.guess(region, first, delays[first], overall)
         infections = unknowns.shape(region, guess, assumed.changes, _unseen(region, delays)) - distances[first]
-        if len(regions) > 1:  # a small region borrows from the others what its few counts cannot say about ages
+        if len(regions) > 1 and assumed.shared_age_mix:  # a small region borrows what its few counts cannot say
             infections += common_mix[at]
         severe = {role: infections + region.each_day(shares[role].assumed(region)) + distances[role] for role in shares}
         recorded = dict(severe)

@@ -24,7 +24,6 @@ from undercount.common.style import (
     short,
     styled,
 )
-from undercount.common.text import span
 from undercount.equations.backcalculation import flags
 
 PANELS = 12  # in one figure
@@ -50,7 +49,8 @@ def _panels(table: pd.DataFrame, title: str, shows: str) -> tuple[Figure, list[t
 def rates(table: pd.DataFrame, synthetic: bool, counted: str = "cases", at_least: bool = False) -> Figure:
     """A column `truth`, where there is one, is drawn too."""
     trusted = table.rate[flags.supported(table)]
-    title = f"Testing found {span(trusted, '.0%')} of {counted}, depending on the week"
+    worst, best = (text.share(each) for each in (trusted.min(), trusted.max()))
+    title = f"Testing found {worst} of {counted} in its worst week, and {best} in its best"
     title += _IF_RECORDED * at_least
     if table.flag.str.contains(flags.SEVERITY).any():
         title = f"Testing found more {counted} than the assumed severity allows"
@@ -106,14 +106,10 @@ def infected(table: pd.DataFrame, synthetic: bool, at_least: bool = False) -> Fi
     settled = flags.supported(table)[::-1].groupby(table.region).cummax()[::-1]
     table = table[settled] if settled.any() else table
     last = table.groupby("region")["infected_low" if at_least else "infected"].last()
-    ends = _between(last)
+    ends = _between(last, "region")
     figure, panels = _panels(
         table,
-        labelled(
-            f"{'At least' if at_least else 'About'} {ends} of the people were "
-            f"infected{', by region' * (len(last) > 1)}",
-            synthetic,
-        ),
+        labelled(f"The share infected was {'at least' if at_least else 'about'} {ends}", synthetic),
         "The share of people infected so far, with its 95% interval.",
     )
     for axes, own in panels:
@@ -137,10 +133,10 @@ def infected(table: pd.DataFrame, synthetic: bool, at_least: bool = False) -> Fi
 @styled
 def share(table: pd.DataFrame, synthetic: bool, column: str = "admitted_share") -> Figure:
     who = "admitted" if column == "admitted_share" else "dying"
-    ends = _between(table[column])
+    ends = _between(table[column], "week")
     figure, panels = _panels(
         table,
-        labelled(f"The share of symptomatic cases {who} is estimated at {ends}", synthetic),
+        labelled(f"The share of symptomatic cases {who} was {ends}", synthetic),
         f"The share {who} by week of infection, with its 95% interval.",
     )
     for axes, own in panels:
@@ -193,5 +189,7 @@ def paged(table: pd.DataFrame) -> list[pd.DataFrame]:
     return [page for _, page in table.groupby(pd.factorize(panels)[0] // PANELS)]
 
 
-def _between(shares: pd.Series) -> str:
-    return " to ".join(dict.fromkeys(map(text.share, (shares.min(), shares.max()))))
+def _between(shares: pd.Series, of: str) -> str:
+    """In words that cannot be taken for an interval."""
+    lowest, highest = map(text.share, (shares.min(), shares.max()))
+    return lowest if lowest == highest else f"{lowest} in the lowest {of} and {highest} in the highest"

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from undercount.common.style import alternative_text, png
+from undercount.common.style import alternative_text, labelled, png
 from undercount.common.text import estimates, number
 from undercount.common.writing import earlier_table, locked, staged, write_csv
 from undercount.display.templating import fill
@@ -65,15 +65,13 @@ def save(found: "Detection", out: Path, inputs: tuple[Path, ...]) -> None:
                 (stage / file).write_bytes(png(figure))
                 described[file] = alternative_text(figure)
         report = fill(
-            "report",
-            title="Detection rates (synthetic data)" if found.synthetic else "Detection rates",
-            counted=found.counted,
-            summary=found.summary(),
+            "epidemic_report",
+            title=labelled("How many were infected, and how many did testing find?", found.synthetic),
+            found=found,
+            main=("rates", "infected"),
             by_age=epidemic_summary(found.by_age) if len(found.by_age) else None,
             files=written,
             figures=described,
-            sensitivity=sensitivity_summary(found.sensitivity),
             flags=found.rates.flag.str.split("; ").explode().value_counts().drop("", errors="ignore").to_dict(),
-            notes=found.notes,
         )
         (stage / "report.html").write_text(report, encoding="utf-8")

@@ -4,13 +4,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from undercount.common.style import GREY, OURS, canvas, dots, key, labelled, rows, short, styled
-from undercount.common.text import span
 
 
 @styled
 def prevalence(table: pd.DataFrame, synthetic: bool) -> Figure:
+    lowest, highest = (f"{share:.1%}" for share in (table.prevalence.min(), table.prevalence.max()))
+    title = f"Seroprevalence is {lowest}" + f" in the lowest group and {highest} in the highest" * (lowest != highest)
     figure, (axes,) = canvas(
-        labelled(f"Seroprevalence is {span(table.prevalence, '.1%')}", synthetic),
+        labelled(title, synthetic),
         "Crude and adjusted prevalence with 95% intervals.",
         height=2.2 + 0.35 * len(table),
     )

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from undercount.common.style import png
+from undercount.common.style import alternative_text, labelled, png
 from undercount.common.text import estimates, number
 from undercount.common.writing import earlier_table, locked, staged, write_csv
+from undercount.display.templating import fill
 
 if TYPE_CHECKING:
     from undercount.methods.survey.result import Serosurvey
@@ -30,5 +31,15 @@ def save(found: "Serosurvey", out: Path, inputs: tuple[Path, ...]) -> None:
         write_csv(found.prevalence, stage / "prevalence.csv")
         if len(found.overall) or earlier_table(out / "overall.csv", found.overall):
             write_csv(found.overall, stage / "overall.csv")
-        (stage / "prevalence.png").write_bytes(png(found.plot()))
+        figure = found.plot()
+        (stage / "prevalence.png").write_bytes(png(figure))
+        report = fill(
+            "survey_report",
+            title=labelled("What share of people have antibodies?", found.synthetic),
+            found=found,
+            main=("prevalence",),
+            figures={"prevalence.png": alternative_text(figure)},
+            files=["prevalence.csv", "overall.csv"] if len(found.overall) else ["prevalence.csv"],
+        )
+        (stage / "report.html").write_text(report, encoding="utf-8")
         (stage / "notes.txt").write_text("".join(f"{note}\n" for note in found.notes), encoding="utf-8")

@@ -42,5 +42,5 @@ class Serosurvey(Result):
         return {"prevalence": lambda: figures.prevalence(self.prevalence, self.synthetic)}
 
     def save(self, out: str | Path) -> None:
-        """Write `prevalence.csv`, `prevalence.png`, `notes.txt` and any `overall.csv` into a folder."""
+        """Write `report.html`, `prevalence.csv`, `prevalence.png`, `notes.txt` and any `overall.csv` into a folder."""
         report.save(self, Path(out), self._inputs)

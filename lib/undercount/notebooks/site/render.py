@@ -1,22 +1,31 @@
 """The pages of a run's site. Each has the same navigation and a list of its own sections, and needs no network."""
 
 import re
-from base64 import b64encode
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from markupsafe import Markup
 
-from undercount.common.style import alternative_text, png
 from undercount.display import claims
 from undercount.display.claims import readable_claims
-from undercount.display.closeness import closeness
 from undercount.display.templating import fill
 from undercount.notebooks.site import markup, notebook
 
 Entries = dict[str, dict[str, Any]]  # of `run.json`, by the name of each notebook that has a page
-MAIN = ("detection_rates", "power_law", "occitania")  # the three results that the project is about
+GROUPS = {  # of the navigation; a user's own notebooks follow
+    "The three results": ("occitania", "three_explanations", "against_admissions", "power_law"),
+    "The regional model": ("regional_fit", "detection_rates", "surveillance", "robustness", "serology_check"),
+    "Beyond the papers": ("second_wave", "england", "countries"),
+    "Your own data": ("own_serosurvey", "own_epidemic", "validation"),
+}
+
+
+def _grouped(done: Entries) -> dict[str, list[str]]:
+    groups = {group: [name for name in names if name in done] for group, names in GROUPS.items()}
+    shipped = {"overview", *(name for names in GROUPS.values() for name in names)}
+    groups["Your notebooks"] = [name for name in done if name not in shipped]
+    return {group: names for group, names in groups.items() if names}
 
 
 def _page(title: str, body: str, done: Entries, here: str) -> str:
@@ -30,6 +39,7 @@ def _page(title: str, body: str, done: Entries, here: str) -> str:
         here=here,
         top="../" if here in done else "",
         sections=sections,
+        groups=_grouped(done),
     )
 
 
@@ -41,14 +51,11 @@ def notebook_page(path: Path, name: str, done: Entries, images: Path | None = No
 
 
 def index_page(done: Entries, absent: list[dict[str, Any]], findings: pd.DataFrame) -> str:
-    findings, picture = findings[findings.verdict != "not run"], {}
-    if findings.relative_error.notna().any():
-        figure = closeness(findings)
-        picture = {"image": b64encode(png(figure)).decode(), "alt": alternative_text(figure)}
-    first = [name for name in MAIN if name in done] or list(done)[:3]
-    answers = {name: markup.markdown(done[name]["summary"].get("answer", "")) for name in first}
+    answers = {name: markup.markdown(entry["summary"].get("answer", "")) for name, entry in done.items()}
+    findings = findings[findings.verdict != "not run"]
     table = readable_claims(findings.assign(claim=findings.finding)).iloc[:, :5].reset_index(drop=True)
-    body = fill("index", done=done, answers=answers, absent=absent, picture=picture, findings=table)
+    groups = {group: names for group, names in _grouped(done).items() if group != "The three results"}
+    body = fill("index", done=done, answers=answers, absent=absent, findings=table, groups=groups)
     return _page("Undercount", body, done, "index.html")
 
 

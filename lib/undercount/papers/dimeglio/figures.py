@@ -24,7 +24,7 @@ from undercount.common.style import (
     styled,
     write,
 )
-from undercount.common.text import span
+from undercount.common.text import listing, span
 from undercount.equations.sir.model import LOCKDOWN_END, LOCKDOWN_START, infectiousness
 
 _START, _END = pd.Timestamp(LOCKDOWN_START), pd.Timestamp(LOCKDOWN_END)
@@ -42,7 +42,7 @@ def shade_lockdown(axes: Axes) -> None:
 def prediction(occitania: pd.DataFrame, surveys: pd.DataFrame, published: float) -> Figure:
     """`surveys` has `label` and `percent` with its interval."""
     predicted = occitania.seroprevalence.iloc[-1]
-    measured = f"{surveys.percent.min():.1f}% to {surveys.percent.max():.1f}%"
+    measured = listing(f"{percent:.1f}%" for percent in surveys.percent.drop("toulouse_2021_crude", errors="ignore"))
     figure, (left, right) = canvas(
         f"The model predicts {predicted:.1f}% immune in Occitania; surveys found {measured}",
         "The predicted curve until 11 May, and beside it each survey with its 95% interval.",
@@ -112,7 +112,9 @@ def levers(responses: dict[str, pd.Series], surveys: pd.DataFrame) -> Figure:
     floor = lockdown.min()
     reached = ("neither survey", "one survey", "both surveys")[(surveys.percent >= floor).sum()]
     figure, panels = canvas(
-        f"From c = {lockdown.index[-1]:g}, a perfect lockdown leaves {floor:.1f}% and reaches {reached}",
+        f"Even a perfect lockdown would leave {floor:.1f}% immune, and reach neither survey"
+        if reached == "neither survey"
+        else f"A perfect lockdown would leave {floor:.1f}% immune, and reach {reached}",
         "Predicted seroprevalence as each of three parameters falls, against the two survey results.",
         len(responses),
         height=3.6,

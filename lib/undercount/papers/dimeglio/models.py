@@ -28,6 +28,20 @@ from undercount.papers.dimeglio import figures as plots
 from undercount.sources.bundled import printed
 
 TARGETS = ("toulouse_2021_adjusted", "toulouse_2020")  # the surveys whose results are to be reached
+_LEVERS = {
+    "lockdown": "Transmission left in lockdown",
+    "carriers": "First carriers, relative",
+    "r0": "R0",
+    "asymptomatic": "Infectiousness without symptoms",
+    "clusters": "Share of people in clusters",
+}
+_HEADINGS = {
+    "explanation": "What changes",
+    "edition": "Edition",
+    "profile": "Reading of R0",
+    "assumed": "The model's value",
+    "floor": "Immune if it is 0 (%)",
+}
 
 
 def _calibrated(edition: str, profile: str, constraint: float) -> Calibration:
@@ -179,7 +193,14 @@ class Explanations(Model):
         return pd.DataFrame([self.split(target, *scenario) for scenario in short])
 
     def summary(self) -> pd.DataFrame:
-        return self.wide(self.alone).drop(columns=["edition", "profile"])
+        return self.readable(self.alone)
+
+    @classmethod
+    def readable(cls, table: pd.DataFrame) -> pd.DataFrame:
+        """`wide`, in words. A reading that all rows share is left out."""
+        wide = cls.wide(table).replace({"explanation": _LEVERS})
+        shared = [column for column in ("edition", "profile") if wide[column].nunique() == 1]
+        return wide.drop(columns=shared).rename(columns=_HEADINGS)
 
     @staticmethod
     def wide(table: pd.DataFrame) -> pd.DataFrame:
@@ -192,7 +213,7 @@ class Explanations(Model):
         surveys, lowest = _surveys(), min(self.required("r0"))
         grids = {
             "Transmission in lockdown, c": ("lockdown_factor", 0, self.setting.lockdown_factor),
-            "Initial carriers, relative": ("carriers_scale", 0, 1),
+            "First carriers, relative": ("carriers_scale", 0, 1),
             "R0": ("r0", lowest - 0.15, self.setting.r0),
         }
 

@@ -13,7 +13,7 @@ from undercount.papers.dimeglio.models import Occitania
 _OCCITANIA = {  # label, least, greatest, step
     "r0": ("R0", 1.8, 2.4, 0.01),
     "lockdown_factor": ("Transmission in lockdown", 0.0, 1.0, 0.1),
-    "carriers_scale": ("Initial carriers ×", 0.0, 2.0, 0.1),
+    "carriers_scale": ("First carriers ×", 0.0, 2.0, 0.1),
 }
 
 

@@ -1,9 +1,12 @@
 """The claims of Dimeglio et al."""
 
+import numpy as np
+
 from undercount.common.text import interval
 from undercount.display.page import Page
 from undercount.equations.sir.calibration import EDITIONS
 from undercount.papers.dimeglio.models import Occitania
+from undercount.sources import spf
 
 
 def occitania(page: Page, model: Occitania) -> None:
@@ -47,4 +50,22 @@ def occitania(page: Page, model: Occitania) -> None:
 
 def explanations(page: Page) -> None:
     page.claim("asymptomatic_cruise", 100 * 104 / 128)
+    page.close()
+
+
+def census(page: Page) -> None:
+    """The journal says that it reweighted its survey to the region's people, whom the open files count."""
+    people = spf.people_by_age_and_sex("OCC")
+    page.claim(
+        "occitania_women",
+        100 * people.women.sum() / people.sum(axis=None),
+        why="The printed share may be that of the hospital's staff, or of the margins used, which were not published.",
+    )
+    below = people.sum(axis=1).cumsum() / people.sum(axis=None)
+    page.claim(
+        "occitania_median_age",
+        np.interp(0.5, below, people.index + 10),
+        note="From ten-year bands. The printed quartiles are too close together for all ages.",
+        why="We interpolate within a band.",
+    )
     page.close()

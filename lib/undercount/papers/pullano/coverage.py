@@ -17,6 +17,8 @@ from undercount.equations.regional.region import Parameters, Region, after_exit,
 from undercount.papers.pullano.spring import WEEK_LABELS, Projection
 
 RIGHT = "The fitted model"
+METHODS, WITHOUT_AGE_MIX = ("paper", "ours"), "ours without the age mix"
+KEPT = 1200  # epidemics whose draws are kept to make up national ones
 
 
 def _as_fitted(region: Region, fitted: Parameters) -> Schedule:
@@ -56,45 +58,67 @@ TRUTHS = {
 }
 
 
-def _draws(projection: Projection, rng: np.random.Generator, age_mix: np.random.Generator) -> dict[str, Array]:
+class Draws(NamedTuple):
+    """Of one region's weekly cases, run × week."""
+
+    runs: Array  # the paper's kind of interval is their range
+    refitted: Array  # the errors that our fit could have made, given the age mix
+    detected: Array  # by week
+
+    def by_method(self, age_mix: Array) -> dict[str, Array]:
+        """`age_mix` are the factors by which the cases behind each admission have drifted."""
+        ours, without = (np.maximum(each, self.detected) for each in (self.refitted * age_mix, self.refitted))
+        return {"paper": self.runs, "ours": ours, WITHOUT_AGE_MIX: without}
+
+
+def _draws(projection: Projection, rng: np.random.Generator) -> Draws:
     region, fitted, runs = projection
-    ours = uncertainty.bootstrap(region, fitted.parameters, runs, rng)
-    ours *= uncertainty.age_mix_errors(len(region.detected), len(ours), age_mix)
-    return {"paper": region.by_week(runs.symptomatic).T, "ours": np.maximum(ours, region.detected[:, 1])}
+    refitted = uncertainty.bootstrap(region, fitted.parameters, runs, rng)
+    return Draws(region.by_week(runs.symptomatic).T, refitted, region.detected[:, 1])
 
 
-def intervals(projections: list[Projection], seed: int) -> pd.DataFrame:
-    """Weekly cases and rates by region and for France, with the paper's kind of interval and with ours.
+def _age_mix(draws: Draws, rng: np.random.Generator) -> Array:
+    return uncertainty.age_mix_errors(len(draws.detected), len(draws.refitted), rng)
 
-    The regions share their error in the age mix, because their matrices share a recipe.
-    """
-    draws = {
-        p.region.name: _draws(p, stream(seed, p.region.name, "bootstrap"), stream(seed, "age mix")) for p in projections
-    }
-    detected = {p.region.name: p.region.detected[:, 1] for p in projections}
-    draws["France"] = {
-        method: np.sum([both[method] for both in draws.values()], axis=0) for method in ("paper", "ours")
-    }
-    detected["France"] = np.sum(list(detected.values()), axis=0)
-    tables = [
-        pd.DataFrame(
-            {
-                "method": method,
-                "region": name,
-                "week": WEEK_LABELS,
-                **median_range("projected", cases),
-                **rates.rate("rate", detected[name], cases),
-            }
-        )
-        for name, both in draws.items()
-        for method, cases in both.items()
-    ]
+
+def _national(regions: list[Draws], age_mix: Array) -> dict[str, Array]:
+    """The regions share their error in the age mix, because their matrices share a recipe."""
+    each = [region.by_method(age_mix) for region in regions]
+    return {method: np.sum([own[method] for own in each], axis=0) for method in each[0]}
+
+
+def intervals(projections: list[Projection], seed: int, methods: tuple[str, ...] = METHODS) -> pd.DataFrame:
+    """Weekly cases and rates by region and for France, with the paper's kind of interval and with ours."""
+    regions = {p.region.name: _draws(p, stream(seed, p.region.name, "bootstrap")) for p in projections}
+    age_mix = _age_mix(next(iter(regions.values())), stream(seed, "age mix"))
+    places = {name: [own] for name, own in regions.items()} | {"France": list(regions.values())}
+    tables = []
+    for name, parts in places.items():
+        detected, draws = np.sum([part.detected for part in parts], axis=0), _national(parts, age_mix)
+        for method in methods:
+            columns = median_range("projected", draws[method]) | rates.rate("rate", detected, draws[method])
+            tables.append(pd.DataFrame({"method": method, "region": name, "week": WEEK_LABELS, **columns}))
     return pd.concat(tables, ignore_index=True)
+
+
+def _checked(truth: str, cases: Array, draws: dict[str, Array]) -> list[tuple]:
+    """For each method and week: whether the interval holds the true cases, and its relative width, in percent."""
+    rows = []
+    for method, own in draws.items():
+        median, low, high = median_range("", own).values()
+        covered, width = (low <= cases) & (cases <= high), (high - low) / np.maximum(median, 1)
+        rows += [(truth, method, *week) for week in zip(WEEK_LABELS, 100.0 * covered, 100 * width, strict=True)]
+    return rows
+
+
+class Trial(NamedTuple):
+    rows: list[tuple]
+    outcomes: dict[str, tuple[Array, Draws]]  # by truth: the true cases, and what the analysis made of them
 
 
 def _trial(
     region: Region, truth: Parameters, schedules: dict[str, Schedule], number: int, runs: int, seed: int
-) -> pd.DataFrame:
+) -> Trial:
     """Simulate one epidemic, observe it, analyse it from scratch, and check both intervals.
 
     The truths differ only after the exit, so they share the epidemic, its step 1 and its runs until then.
@@ -108,7 +132,7 @@ def _trial(
     before, state = until(np.array(truth[:4]), 1)
     first = uncertainty.overdispersed(before.admissions[-region.exit_day :], sizes[: region.exit_day], rng)[:, 0]
     early = fit_early(replace(region, admissions=first))
-    (early_runs, at_exit), rows = until(rounded(early.values), runs), []
+    (early_runs, at_exit), rows, outcomes = until(rounded(early.values), runs), [], {}
     for name, schedule in schedules.items():
         chance = TRUTHS[name].chance
         after, _ = advance(chance(region, schedule, rng) if chance else schedule, state)
@@ -119,11 +143,51 @@ def _trial(
         )
         fitted = fit(seen, early=early)
         projection = Projection(seen, fitted, early_runs.then(advance(_as_fitted(seen, fitted.parameters), at_exit)[0]))
-        for method, draws in _draws(projection, rng, rng).items():
-            median, low, high = median_range("", draws).values()
-            covered, width = (low <= cases[:, 1]) & (cases[:, 1] <= high), (high - low) / np.maximum(median, 1)
-            rows += [(name, method, *week) for week in zip(WEEK_LABELS, 100.0 * covered, 100 * width, strict=True)]
-    return pd.DataFrame(rows, columns=["truth", "method", "week", "covered", "width"])
+        draws = _draws(projection, rng)
+        rows += _checked(name, cases[:, 1], draws.by_method(_age_mix(draws, rng)))
+        outcomes[name] = cases[:, 1], draws
+    return Trial(rows, outcomes if number < KEPT else {})
+
+
+def _of_nations(trials: list[Trial], regions: int, rng: np.random.Generator) -> list[tuple]:
+    """As many national epidemics as there are trials, each of one trial drawn from every region's."""
+    rows = []
+    for _ in trials:
+        nation = [
+            trials[rng.choice(range(region, len(trials), regions))] for region in range(min(regions, len(trials)))
+        ]
+        for name in nation[0].outcomes:
+            cases, draws = zip(*(trial.outcomes[name] for trial in nation), strict=True)
+            rows += _checked(name, np.sum(cases, axis=0), _national(list(draws), _age_mix(draws[0], rng)))
+    return rows
+
+
+def by_level(
+    projections: list[Projection],
+    epidemics: int,
+    runs: int,
+    seed: int,
+    workers: int,
+    scheduler: str = "",
+    names: tuple[str, ...] = tuple(TRUTHS),
+) -> pd.DataFrame:
+    """By level, truth, method and week: the percentage of epidemics covered, and the median relative width."""
+    fits = [
+        (region, fitted.parameters, {name: TRUTHS[name].schedule(region, fitted.parameters) for name in names})
+        for region, fitted, _ in projections
+    ]
+    tasks = [(*fits[number % len(fits)], number, runs, seed) for number in range(epidemics)]
+    trials = sweep(_trial, tasks, "Simulating", workers, scheduler)
+    rows = [("region", *row) for trial in trials for row in trial.rows]
+    rows += [("France", *row) for row in _of_nations(trials[:KEPT], len(fits), stream(seed, "nations"))]
+    keys = ["level", "truth", "method", "week"]
+    by = pd.DataFrame(rows, columns=[*keys, "covered", "width"]).groupby(keys, sort=False)
+    return by.agg(covered=("covered", "mean"), width=("width", "median"))
+
+
+def of_regions(table: pd.DataFrame) -> pd.DataFrame:
+    """The part of `by_level` that is about single regions and the two main methods."""
+    return table.xs("region").drop(WITHOUT_AGE_MIX, level="method")
 
 
 def under_each_truth(
@@ -135,15 +199,7 @@ def under_each_truth(
     scheduler: str = "",
     names: tuple[str, ...] = tuple(TRUTHS),
 ) -> pd.DataFrame:
-    """By truth, method and week: the percentage of synthetic epidemics covered, and the median relative width."""
-    fits = [
-        (region, fitted.parameters, {name: TRUTHS[name].schedule(region, fitted.parameters) for name in names})
-        for region, fitted, _ in projections
-    ]
-    tasks = [(*fits[number % len(fits)], number, runs, seed) for number in range(epidemics)]
-    trials = pd.concat(sweep(_trial, tasks, "Simulating", workers, scheduler), ignore_index=True)
-    by = trials.groupby(["truth", "method", "week"], sort=False)
-    return by.agg(covered=("covered", "mean"), width=("width", "median"))
+    return of_regions(by_level(projections, epidemics, runs, seed, workers, scheduler, names))
 
 
 def coverage(

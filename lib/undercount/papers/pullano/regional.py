@@ -69,7 +69,7 @@ class RegionalFit(Model):
 
     def summary(self) -> pd.DataFrame:
         columns = {
-            "symptomatic cases": estimates(self.totals, "projected", digits=2),
+            "symptomatic cases": estimates(self.totals, "projected", digits=3),
             "detected (%)": estimates(self.totals, "rate", 100, 2),
             "in week 26 (%)": self.marked(estimates(self.week(26), "rate", 100, 2)),
         }
@@ -79,7 +79,7 @@ class RegionalFit(Model):
         """One column of Table 1, such as `rate_w26`: printed, by the authors' estimator, and by our fit."""
         columns = {"printed": estimates(printed("pullano_table1").reindex(columns=self.table1().columns), column)}
         for fit in sorted([self, self.other()], key=lambda each: each.estimator):
-            cells = estimates(fit.table1(), column, digits=2)
+            cells = estimates(fit.table1(), column, digits=3 if column.startswith("projected") else 2)
             columns[fit.label] = cells if column.endswith("w20") else fit.marked(cells)
         return pd.DataFrame(columns).rename(index=named).rename_axis("region")
 

@@ -12,7 +12,7 @@ from undercount.equations.surveillance import imputation, participatory
 from undercount.equations.surveillance.delays import fit_gamma
 from undercount.papers.pullano import spring
 from undercount.reader.cells import calendar
-from undercount.sources import geography, pullano
+from undercount.sources import geography, pullano, spf
 from undercount.sources.pullano import covidnet as covidnet
 from undercount.sources.pullano import declared_delays as declared_delays
 
@@ -118,3 +118,16 @@ def invented_weeks(presence: pd.Series) -> dict[str, contacts.Behaviour]:
         "Like lockdown": contacts.Behaviour(attendance=0, presence=presence[14] / 100, open=0.1, avoidance=0.9),
         "Like week 26": contacts.Behaviour(attendance=0.5, presence=presence[26] / 100, open=0.5, avoidance=0.7),
     }
+
+
+def national_tests() -> pd.DataFrame:
+    """By week from 20 to 26: people `tested` and `positive` in the 12 regions, and the `positivity` in percent."""
+    days = spf.weekly_tests().loc[list(STUDIED)].groupby("week").sum()
+    weeks = 7 * days.loc[spring.WEEK_LABELS].set_axis(spring.WEEKS)
+    return weeks.assign(positivity=100 * weeks.positive / weeks.tested)
+
+
+def beside_positivity(results: spring.Results) -> pd.DataFrame:
+    """The power law's points, each with the `positivity` of its region and week."""
+    points = results.points().join(spf.weekly_tests(), on=["region", "week"])
+    return points.assign(positivity=100 * points.positive / points.tested)

@@ -1,14 +1,35 @@
 """The claims of Pullano et al. about what testing saw."""
 
+from functools import partial
+
 import pandas as pd
+from scipy.stats import spearmanr
 
 from undercount.common.france import STUDIED
-from undercount.common.text import interval
+from undercount.common.text import interval, number
 from undercount.display.page import Page
 from undercount.sources import pullano, spf
 
 
-def surveillance(page: Page, delays: pd.Series, cascade: pd.DataFrame, sources: pd.DataFrame) -> None:
+def tests(page: Page, weeks: pd.DataFrame, points: pd.DataFrame) -> None:
+    """`weeks` are the national tests, and `points` each region and week with its positivity."""
+    all_tests = "We use all tests, where the authors used the records that say whether there were symptoms."
+    last = weeks.loc[24:26].sum()
+    page.claim("positivity", 100 * last.positive / last.tested, why=all_tests)
+    page.claim(
+        "weekly_tests",
+        weeks.tested.mean(),
+        why="The printed figure is a round one. We count people tested in 12 regions.",
+    )
+    link = spearmanr(points.positivity, points.percent)
+    page.claim(
+        "no_link_with_positivity", link.pvalue, why=all_tests, note=f"Spearman correlation {number(link.statistic, 2)}."
+    )
+
+
+def surveillance(
+    page: Page, delays: pd.Series, cascade: pd.DataFrame, sources: pd.DataFrame, printed_positivity: bool = True
+) -> None:
     """`delays` are by month and week. `sources` are the estimates of the incidence in week 26, by claim."""
     tail = (
         "The paper does not say how it computed its weekly means. We use the Gamma fit that returns its monthly ones."
@@ -28,11 +49,15 @@ def surveillance(page: Page, delays: pd.Series, cascade: pd.DataFrame, sources: 
         page.claim(stage, row.people)
         note = "The count of suspect cases is taken from the text." if stage == "consulted" else ""
         page.claim(f"{stage}_share", row.percent, note=note)
-    borrowed = "It uses the printed positivity of weeks 24 to 26, because that of week 26 was not published."
+    note = (
+        "It uses the printed positivity." if printed_positivity else "It uses the positivity of all tests in week 26."
+    )
+    why = "The authors' positivity is that of complete records."
+    with_positivity = partial(page.claim, calibrated=printed_positivity, note=note, why=why)
     for name in ("participatory_estimate_1", "participatory_estimate_2"):
-        page.claim(name, *interval(sources.loc[name], "incidence"), calibrated=True, note=borrowed)
+        with_positivity(name, *interval(sources.loc[name], "incidence"))
     to_test = 100 * sources.incidence["incidence_w26"] / sources.incidence["participatory_estimate_1"]
-    page.claim("suspects_to_test", to_test, calibrated=True, note=borrowed)
+    with_positivity("suspects_to_test", to_test)
     page.close()
 
 

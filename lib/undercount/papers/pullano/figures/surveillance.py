@@ -176,3 +176,23 @@ def matrices(by_period: dict[str, Array], title: str) -> Figure:
         axes.set_yticks(range(4), AGE_CLASSES)
     figure.supxlabel("Contacts a day of one person in the row with people in the column")
     return figure
+
+
+@styled
+def positivity(weeks: pd.DataFrame, points: pd.DataFrame) -> Figure:
+    """`weeks` are national. `points` are the regions' weeks, with the `percent` detected."""
+    figure, (left, right) = canvas(
+        f"Positive tests fell from {weeks.positivity.iloc[0]:.1f}% to {weeks.positivity.iloc[-1]:.1f}%, and said "
+        "little about the share detected",
+        "The share of tests that were positive by week, and each region's detection rate against it.",
+        2,
+        height=3.7,
+    )
+    left.plot(weeks.positivity, "o-", color=OURS)
+    left.set(title="France", xlabel="Week of test", ylabel="Tests that were positive (%)", ylim=(0, None))
+    right.plot(points.positivity, points.percent, "o", color=OURS, ms=4, alpha=0.6)
+    right.set(
+        title="One region in one week", xlabel="Tests that were positive (%)", ylabel="Symptomatic cases detected (%)"
+    )
+    log_axis(right, "xy", (1, 2, 5))
+    return figure
