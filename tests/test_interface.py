@@ -52,7 +52,7 @@ PARAMETERS = {
     "06_surveillance": "fit imputations seed out",
     "07_robustness": "epidemics runs seed workers scheduler out",
     "08_serology_check": "fit seroconversion_delay edition profile out",
-    "09_second_wave": "fit admission_delay test_delay seed out",
+    "09_second_wave": "fit admission_delay test_delay seed workers out",
     "10_own_serosurvey": "survey population sensitivity specificity by strata method bounds groups positive negative "
     "cutoff equivocal column where encoding seed out",
     "11_own_epidemic": "admissions cases population deaths serology prevalence cases_are contacts country changes "
@@ -63,6 +63,7 @@ PARAMETERS = {
     "12_england": "fit admission_delay test_delay seed out",
     "13_validation": "seed out",
     "14_countries": "place until people seed workers out",
+    "15_against_admissions": "edition delay out",
 }
 RATES = "region week projected projected_low projected_high rate rate_low rate_high rate_raw incidence"
 

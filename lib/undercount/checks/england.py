@@ -123,3 +123,14 @@ def without_bias(admission_delay: float, test_delay: float, seed: int) -> dict[s
     pairs = (SURVEYS, SURVEYS[::-1])
     options = admission_delay, test_delay, seed
     return {f"{one} → {other}": detection(england.swabs(one), other, *options, survey_bias=1) for one, other in pairs}
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `scores`, with headings in words."""
+    headings = {
+        "error": "Median error (%)",
+        "bias": "Bias (%)",
+        "covered": "Inside our 95% interval (%)",
+        "error by region": "Median error by region (%)",
+    }
+    return table[list(headings)].round().rename(columns=headings).rename_axis("Fitted → predicted")

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from undercount.common.arrays import Z95
 from undercount.common.style import DATA, OURS, PAPER, canvas, key, styled
+from undercount.common.text import estimates
 from undercount.equations.sir import admissions
 from undercount.equations.sir.calibration import CONSTRAINTS, OCCITANIA, PROFILES, calibrate, changed
 from undercount.equations.sir.model import LOCKDOWN_END, Setting, trajectory
@@ -113,3 +114,15 @@ def figure(edition: str, fitted: pd.DataFrame) -> Figure:
     panels[0].set(ylabel="Admissions a day", ylim=(0, None))
     key(drawing, panels[0])
     return drawing
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `fits`, with headings in words."""
+    columns = {
+        "Survey (%)": table.survey,
+        "Days to admission": table.delay,
+        "R0": estimates(table.round(2), "r0"),
+        "Transmission left in lockdown, c": estimates(table, "lockdown_factor", digits=2),
+        "First carriers, relative": estimates(table, "carriers_scale", digits=2),
+    }
+    return pd.DataFrame(columns)

@@ -18,6 +18,7 @@ from undercount.papers.pullano.spring import WEEK_LABELS, Projection
 
 RIGHT = "The fitted model"
 METHODS, WITHOUT_AGE_MIX = ("paper", "ours"), "ours without the age mix"
+NAMES = {"paper": "Range of the runs", "ours": "Ours", WITHOUT_AGE_MIX: "Ours without the age mix"}
 KEPT = 1200  # epidemics whose draws are kept to make up national ones
 
 

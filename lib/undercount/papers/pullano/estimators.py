@@ -96,3 +96,19 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
         n: f"{n}, week 26 (%)" for n in QUIET
     }
     return (table.round({column: digits.get(column, 0) for column in table}) + 0.0).rename(columns=labels)
+
+
+def in_words(steps: pd.DataFrame) -> pd.DataFrame:
+    """The national columns of `departures`."""
+    headings = {
+        "cases": "Cases with symptoms",
+        "rate_w26": "Detected in the last week (%)",
+        "prefactor": "Law's factor",
+        "exponent": "Law's exponent",
+    }
+    return (
+        steps[list(headings)]
+        .round({"cases": 0, "rate_w26": 0, "prefactor": 0, "exponent": 2})
+        .rename(columns=headings)
+        .rename_axis("Fit")
+    )
