@@ -5,6 +5,7 @@ It takes the versions of `requirements.lock`. A Python newer than the lock has n
 
 import subprocess
 import sys
+from pathlib import Path
 
 PIP = [sys.executable, "-m", "pip", "install", "--quiet", "--only-binary", ":all:"]
 PYTHON = sys.version.split()[0]
@@ -15,6 +16,7 @@ def installed(*wanted: str) -> bool:
         return True
     if subprocess.run([*PIP, *wanted]).returncode:
         return False
+    Path(sys.prefix, ".unlocked").touch()  # for the Makefile
     print(
         f"The versions of requirements.lock could not be installed on Python {PYTHON}, so newer ones were. "
         "Simulated digits may differ from the stored ones."
