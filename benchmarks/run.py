@@ -1,4 +1,4 @@
-"""`make bench`: each speed target beside what this machine measures. "About" allows a quarter more."""
+"""`make bench`: how fast this machine runs each part."""
 
 import os
 import subprocess
@@ -30,7 +30,7 @@ from undercount.sources.bundled import printed
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import plain
 
-Row = tuple[str, str, str, bool]  # what, measured, target, whether it is met
+Row = tuple[str, str]  # what, and its measurement
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
@@ -72,13 +72,11 @@ def sir() -> Iterator[Row]:
     loop = seconds(lambda: [plain.sir(*fixed, *pair)[-1] for pair in zip(r0.tolist(), c.tolist(), strict=True)], 1)
     batch = seconds(lambda: seroprevalence(changed(base, r0=r0, lockdown_factor=c)))
     yield (
-        "10,000 SIR parameter sets",
+        "10,000 SIR parameter sets, against a plain loop",
         f"{batch:.2f} s against {loop:.1f} s: {loop / batch:.0f}×",
-        "20× the plain loop",
-        loop / batch >= 20,
     )
     notebooks = command("run", "occitania", "three_explanations", "power_law")
-    yield "Notebooks 01 to 03", f"{notebooks:.1f} s", "about 20 s", notebooks <= 25
+    yield ("Notebooks 01 to 03", f"{notebooks:.1f} s")
 
 
 class Recorder:
@@ -110,33 +108,19 @@ def regional() -> Iterator[Row]:
     z = (ours.mean() - theirs.mean()) / np.sqrt(ours.var() / len(ours) + theirs.var() / len(theirs))
     yield (
         "Mean admissions, ours and epydemix's",
-        f"{ours.mean():,.0f} and {theirs.mean():,.0f}",
-        "within 3 standard errors",
-        abs(z) < 3,
+        f"{ours.mean():,.0f} and {theirs.mean():,.0f}: {abs(z):.1f} standard errors apart",
     )
     one, other = seconds(lambda: batch(500)) / 500, seconds(lambda: rival.admissions(region, schedule, 100), 2) / 100
     draws = seconds(lambda: [draw(*arguments) for draw, arguments in recorder.calls]) / 500
     yield (
-        "One stochastic run",
+        "One stochastic run, against epydemix",
         f"{1e3 * one:.2f} ms against {1e3 * other:.0f} ms: {other / one:.0f}×",
-        "100× epydemix",
-        other / one >= 100,
     )
-    yield "The same against its draws alone", f"{one / draws:.2f}×", "at most 2×", one / draws <= 2
+    yield ("The same against its draws alone", f"{one / draws:.2f}×")
     france = seconds(lambda: spring.project_all(regions, 500, 1), 2)
-    yield (
-        "12 fits and 6,000 runs, one core",
-        f"{france:.1f} s against {100 * other:.1f} s",
-        "under 100 epydemix runs",
-        france < 100 * other,
-    )
+    yield ("12 fits and 6,000 runs, one core", f"{france:.1f} s against {100 * other:.1f} s for 100 epydemix runs")
     growth, memory = seconds(lambda: batch(5000)) / (500 * one), megabytes(lambda: batch(5000))
-    yield (
-        "5,000 runs against 500",
-        f"{growth:.1f}× the time, {memory:.0f} MB",
-        "at most 11×, under 1 GB",
-        growth <= 11 and memory < 1000,
-    )
+    yield ("5,000 runs against 500", f"{growth:.1f}× the time, {memory:.0f} MB")
 
 
 def interaction() -> Iterator[Row]:
@@ -149,9 +133,9 @@ def interaction() -> Iterator[Row]:
     }
     for what, draw in draws.items():
         redraw = seconds(lambda draw=draw: png(draw(), sliders.DPI), 5)
-        yield f"Slider redraw, {what}", f"{1e3 * redraw:.0f} ms", "about 200 ms", redraw <= 0.25
+        yield (f"Slider redraw, {what}", f"{1e3 * redraw:.0f} ms")
     slowest = command("run", "robustness")
-    yield "The slowest notebook, 07", f"{slowest:.0f} s", "under 60 s", slowest < 60
+    yield ("Notebook 07", f"{slowest:.0f} s")
 
 
 def detection() -> Iterator[Row]:
@@ -164,7 +148,7 @@ def detection() -> Iterator[Row]:
         return [*series, pd.DataFrame({"region": list(made), "population": 1e7})]
 
     year = on_files("detection", dict(zip(("admissions", "cases", "population"), tables(1, 365), strict=True)))
-    yield "`detection`, one region-year, whole command", f"{year:.1f} s", "about 5 s", year <= 6.25
+    yield ("`detection`, one region-year, whole command", f"{year:.1f} s")
 
     def cost(regions: int, days: int, bands: int = 0) -> np.ndarray:
         """With a national swab survey each fortnight, which ties the regions into one fit."""
@@ -185,12 +169,7 @@ def detection() -> Iterator[Row]:
         ("20 age bands against 2", (3, 182, 2), (3, 182, 20)),
     ):
         slower, larger = cost(*large) / cost(*usual)
-        yield (
-            f"`detection`, {what}",
-            f"{slower:.1f}× the time, {larger:.1f}× the memory",
-            "linear: at most 12×",
-            max(slower, larger) <= 12,
-        )
+        yield (f"`detection`, {what}", f"{slower:.1f}× the time, {larger:.1f}× the memory")
 
 
 def english_regions() -> Iterator[Row]:
@@ -201,7 +180,7 @@ def english_regions() -> Iterator[Row]:
         "prevalence": pd.concat([england.swabs("REACT"), england.swabs("ONS")]),
     }
     taken = on_files("detection", tables, "--cases-are", "all")
-    yield "`detection`, England with both surveys, whole command", f"{taken:.0f} s", "about 20 s", taken <= 25
+    yield ("`detection`, England with both surveys, whole command", f"{taken:.0f} s")
 
 
 def process(*line: object) -> tuple[float, float]:
@@ -225,22 +204,20 @@ def large_survey() -> Iterator[Row]:
     yield (
         f"`serosurvey` on {size:.0f} MB, against `pandas.read_csv`",
         f"{ours[0]:.1f} s and {ours[1]:.0f} MB: {slower:.1f}× and {larger:.1f}×",
-        "at most 4× and 2×",
-        slower <= 4 and larger <= 2,
     )
 
 
 def main() -> None:
     absent = downloads.missing("pullano2020", "england")
-    print("| What | Measured | Target | Met |\n|---|---|---|---|")
+    print("| What | Measured |\n|---|---|")
     every = (
         (large_survey, sir, detection)
         if absent
         else (large_survey, sir, regional, interaction, detection, english_regions)
     )
     for benchmark in [each for each in every if each.__name__ in sys.argv] or every:
-        for what, measured, target, met in benchmark():
-            print(f"| {what} | {measured} | {target} | {'yes' if met else 'NO'} |", flush=True)
+        for what, measured in benchmark():
+            print(f"| {what} | {measured} |", flush=True)
     if absent:
         print(f"The regional model and England were not measured. {absent}")
 

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 from importlib import import_module
 from pathlib import Path
 
@@ -11,6 +12,8 @@ import pandas as pd
 import pytest
 import yaml
 from helpers import ROOT
+
+from undercount.checks.autumn import READINGS
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCKS = [
@@ -39,7 +42,7 @@ def test_what_the_docs_show_runs(tmp_path, language, code):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    targets = re.findall(r'(?:\]\(|src=")(?!https?:)([^)#"]+)', page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
@@ -51,20 +54,38 @@ def test_the_map_of_the_papers_names_real_functions():
     )
 
 
-def test_the_readmes_headline_figures_are_the_stored_ones():
-    readme, claims = (
-        (ROOT / "README.md").read_text(),
-        pd.read_csv(ROOT / "outputs/reference/claims.csv", index_col="id"),
-    )
-    ours = claims.ours
-    figures = [
-        f"{round(ours.symptomatic_total, -3):,.0f}",
-        f"{ours.detection_overall:.0f}%",
-        f"−{-ours.power_law_exponent:.2f}",
-        f"{len(claims)} printed numbers",
-        f"{(claims.kind == 'fit').sum()} come from",
+def stored(name, index=None):
+    return pd.read_csv(ROOT / f"outputs/reference/{name}.csv", index_col=index)
+
+
+def test_every_number_in_the_readme_is_that_of_the_reference_run():
+    printed, ours = (stored("claims", "id")[column] for column in ("published", "ours"))
+    required = stored("three_explanations/explanations").query("edition == 'journal' and profile == 'printed'")
+    required = required.query("target == 2.4").set_index("explanation")
+    found = 100 - stored("robustness/sensitivity", "scenario").missed
+    autumn = stored("second_wave/autumn", "fit").rate[READINGS]
+    phrases = [
+        f"{printed.occitania_predicted}% predicted, {printed.occitania_survey_2020}% and "
+        f"{printed.occitania_survey_2021_adjusted}% measured",
+        f"{required.required.carriers:.0%} as many first carriers",
+        f"R0 of {required.required.r0:.2f} in place of {required.assumed.r0}",
+        f"caught {printed.detection_overall:.0f}% of",
+        f"power {printed.power_law_exponent}",
+        f"{ours.detection_overall:.0f}% and {ours.power_law_exponent:.2f}",
+        f"one week it is {stored('power_law/effects', 'effects').exponent.week:.2f}",
+        f"found {autumn.min():.0%} to {autumn.max():.0%} of infections",
+        f"give {found['Severity × 2/3']:.0f}% to {found['Severity × 1.5']:.0f}% found",
+        f"admission gives {found['7 days from onset to admission']:.0f}%",
+        f"factor of {stored('countries/scores', [0, 1]).error['deaths', 'high']:.1f}",
+        f"Python {tomllib.loads((ROOT / 'pyproject.toml').read_text())['project']['requires-python'][2:]}",
     ]
-    assert [figure for figure in figures if figure not in " ".join(readme.split())] == []
+    prose = re.sub(r"```.*?```|\]\(.*?\)|<img .*?>", "", (ROOT / "README.md").read_text(), flags=re.DOTALL)
+    prose = " ".join(prose.replace("−", "-").split())
+    assert [phrase for phrase in phrases if phrase not in prose] == []
+    assert (
+        re.findall(r"\d+", re.sub("|".join(map(re.escape, [*phrases, "spring 2020", "COVID-19", "R0"])), "", prose))
+        == []
+    )
 
 
 def test_the_citation_credits_both_papers():

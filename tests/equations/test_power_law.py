@@ -53,3 +53,17 @@ def test_the_bootstrap_resamples_whole_regions():
 def test_shuffling_turns_a_fixed_share_into_a_fixed_number():
     draws = power_law.shuffled(pd.DataFrame({"incidence": INCIDENCE, "percent": 30.0}), 500, np.random.default_rng(1))
     assert draws.exponent.mean() == pytest.approx(-1, abs=0.04)
+
+
+def test_exponents_of_incidence_and_of_tests_are_told_apart():
+    rng, weeks = np.random.default_rng(1), np.tile(np.arange(40), 12)
+    tests = np.exp(weeks / 15 + rng.normal(0, 0.2, 480))
+    incidence = tests * np.exp(rng.normal(0, 0.7, 480))
+    percent = 10 * incidence**-0.3 * tests**0.8 * np.exp(rng.normal(0, 0.2, 480))
+    points = pd.DataFrame(
+        {"region": np.repeat(range(12), 40), "week": weeks, "incidence": incidence, "tests": tests, "percent": percent}
+    )
+    found = power_law.with_tests(points, 200, rng)
+    for name, truth in (("incidence", -0.3), ("tests", 0.8)):
+        assert truth - 0.15 < found[f"{name}_low"] < truth < found[f"{name}_high"] < truth + 0.15
+    assert power_law.fit(incidence, percent, "log").exponent > 0, "without the tests, even the sign is wrong"

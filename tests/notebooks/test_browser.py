@@ -36,6 +36,7 @@ def browser():
 RUN = [
     "overview",
     "occitania",
+    "against_admissions",
     "three_explanations",
     "power_law",
     "regional_fit",
@@ -106,14 +107,16 @@ def test_code_is_one_click_away_and_equations_are_typeset(browser, site):
     assert page.inner_text("main").partition("Answer.")[0].count("Code") == 1
 
 
-def test_the_first_page_is_short_and_every_page_has_the_same_navigation(browser, site):
+def test_the_first_page_has_the_three_results_and_every_page_has_the_same_navigation(browser, site):
     page, menus = browser.new_page(viewport={"width": 1280, "height": 800}), set()
     for path in [*site.glob("*/[0-9]*.html"), site / "claims.html", site / "index.html"]:
         page.goto(path.as_uri())
         menus.add(page.inner_text("#pages"))
         assert page.locator("#sections li").count() == page.locator("main h2").count() > 1
     assert len(menus) == 1 and page.locator("main section").count() == 3
-    assert page.evaluate("document.documentElement.scrollHeight") < 2600
+    assert page.locator("main section img").count() == 3 and page.locator("nav .group").count() == 4
+    for words in ("1.3%", "2.4%", "first carriers", "−0.51"):
+        assert words in "".join(page.locator("main section").all_inner_texts())
 
 
 def test_the_sliders_work_on_the_site(browser, site):

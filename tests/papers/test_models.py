@@ -9,7 +9,9 @@ import undercount
 from undercount import InputError
 from undercount.common.digest import digest
 from undercount.equations.regional import authors
-from undercount.papers.pullano import estimators
+from undercount.papers.dimeglio import against_admissions
+from undercount.papers.pullano import estimators, testing
+from undercount.sources import spf
 from undercount.sources.bundled import example, printed
 
 
@@ -121,3 +123,19 @@ def test_values_beyond_a_notebooks_range_are_taken_if_they_have_a_meaning():
     for meaningless in ({"carriers_scale": 1e9}, {"r0": float("inf")}, {"constraint": 1.5}):
         with pytest.raises(InputError, match="cannot be"):
             undercount.occitania(**meaningless)
+
+
+@pytest.mark.downloads
+def test_the_stored_fits_to_admissions_are_current_and_follow_their_decline():
+    fresh = against_admissions.fits("journal", [10.0])
+    stored = against_admissions.stored().query("delay == 10").reset_index(drop=True)
+    pd.testing.assert_frame_equal(fresh, stored, rtol=0.01)
+    decline = against_admissions.growth("2020-04-06", "2020-05-11")
+    assert fresh.growth_lockdown.tolist() == pytest.approx([decline] * 4, abs=0.02)
+
+
+@pytest.mark.downloads
+def test_the_open_file_of_tests_is_summed_once():
+    raw = pd.read_csv(spf.path(spf.TESTS_DONE), sep=";")
+    mainland = raw[raw.reg.between(11, 93) & (raw.cl_age90 == 0) & raw.jour.between("2020-06-22", "2020-06-28")]
+    assert testing.national_tests().tested[26] == pytest.approx(mainland["T"].sum())
