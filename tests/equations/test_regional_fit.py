@@ -126,6 +126,18 @@ def test_our_intervals_cover_under_wrong_models_too():
     assert len(covered) == 4 and covered.ours.min() > 88 and found.width.xs("ours", level="method").mean() < 120
 
 
+@pytest.mark.slow
+def test_a_national_interval_needs_the_error_that_regions_share():
+    """Four copies of one region, in all of which contacts stay as in lockdown."""
+    projections, wrong = spring.project_all([noisy(3)], 10, 1) * 4, "Contacts stay as in lockdown"
+    found = (
+        coverage.by_level(projections, 24, 100, seed=1, workers=1, names=(wrong,)).groupby(["level", "method"]).mean()
+    )
+    assert found.covered["France", "ours"] > 88
+    assert found.width["France", coverage.WITHOUT_AGE_MIX] < 0.7 * found.width["region", coverage.WITHOUT_AGE_MIX]
+    assert found.width["France", "ours"] > 1.3 * found.width["France", coverage.WITHOUT_AGE_MIX]
+
+
 def test_the_authors_estimator_recovers_alpha_and_has_a_floor_where_admissions_are_few():
     early, rng = np.array(TRUTH[:4], float), np.random.default_rng(1)
     found = authors.estimate(REGION, early, authors.on_average(REGION, early))
