@@ -15,6 +15,8 @@ def number(value: float, digits: int = 0) -> str:
     if digits:
         value = float(f"{value:.{digits}g}")
     text = f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0.0:.3g}"
+    if 1e-6 < abs(value) < 1e-4:  # where Python would begin to write exponents
+        text = np.format_float_positional(value, 3, fractional=False, trim="-")
     return text.replace("-", "−").replace("inf", "∞")
 
 
