@@ -76,13 +76,14 @@ def scores(found: undercount.Detection) -> pd.Series:
     """How well the held-out rows were predicted, in percent. A row with no positive counts as a complete miss.
 
     `covered` asks the fit's interval to hold the survey's value. `with sampling` adds that value's own interval.
+    `width` is no percentage, but the interval's high over its low.
     """
     rows, regional = predicted(found), predicted(found, national=False)
     over = rows.fitted > rows.prevalence
     ours = rows.fitted_low.where(over, rows.fitted_high) - rows.fitted
     theirs = rows.prevalence_high.where(over, rows.prevalence_low) - rows.prevalence
     ratio = rows.fitted / rows.prevalence
-    return 100 * pd.Series(
+    percentages = 100 * pd.Series(
         {
             "error": (ratio - 1).abs().median(),
             "bias": ratio.median() - 1,
@@ -91,6 +92,7 @@ def scores(found: undercount.Detection) -> pd.Series:
             "error by region": (regional.fitted / regional.prevalence - 1).abs().median(),
         }
     )
+    return pd.Series({**percentages, "width": (rows.fitted_high / rows.fitted_low).median()})
 
 
 def disagreement() -> float:
@@ -131,6 +133,12 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
         "error": "Median error (%)",
         "bias": "Bias (%)",
         "covered": "Inside our 95% interval (%)",
+        "width": "Interval, high ÷ low",
         "error by region": "Median error by region (%)",
     }
-    return table[list(headings)].round().rename(columns=headings).rename_axis("Fitted → predicted")
+    return (
+        table[list(headings)]
+        .round({name: int(name == "width") for name in headings})
+        .rename(columns=headings)
+        .rename_axis("Fitted → predicted")
+    )

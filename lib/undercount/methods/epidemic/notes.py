@@ -21,6 +21,7 @@ from undercount.reader.counts.matching import Place
 
 VERBS = {"admissions": "are admitted", "deaths": "die"}
 WHO = {"admissions": "admitted", "deaths": "dying"}
+_SURVEYS = {"serology": "antibody", "prevalence": "swab"}
 OPTIONS = {role: flag(column) for role, column in SHARES.items()}
 
 
@@ -83,16 +84,16 @@ def fitted_shares(shares: list[FittedShare], assumed: Assumptions) -> list[str]:
     """For each series, the share of its least and of its most severe region."""
     notes = []
     for role, given in assumed.shares.items():
-        own = sorted((each for each in shares if each.role == role), key=lambda each: each.fitted["share"])
         if given and not given.doubt:
             notes.append(f"{share(given.value)} of symptomatic cases {VERBS[role]}, as given, and taken as known.")
             continue
-        texts = dict.fromkeys(
-            "{} (95% interval {} to {})".format(*map(share, each.fitted.values())) for each in (own[0], own[-1])
-        )
-        fitted = "From {} to {}, by region,".format(*texts) if len(texts) > 1 else next(iter(texts))
+        own = sorted(list(each.fitted.values()) for each in shares if each.role == role)
+        lowest, highest = ("{} (95% interval {} to {})".format(*map(share, each)) for each in (own[0], own[-1]))
+        regions = "" if lowest == highest else f" in the lowest region, and {highest} in the highest"
         start = "the range given" if given else "the published severity by age"
-        notes.append(f"{fitted} of symptomatic cases {VERBS[role]} over all weeks. The fit started from {start}.")
+        notes.append(
+            f"Over all weeks, {lowest} of symptomatic cases {VERBS[role]}{regions}. The fit started from {start}."
+        )
     return notes
 
 
@@ -108,7 +109,8 @@ def constants(assumed: Assumptions, kinds: set[str]) -> list[str]:
     for kind in sorted(kinds):
         factor = Constant(1, assumed.bias(kind)).range[1]
         notes.append(
-            f"All the {kind} together may be off by a factor of {factor:.3g}. To change that, give --survey-bias."
+            f"The {_SURVEYS[kind]} surveys may all be off together, by a factor of {factor:.3g}. To change that, "
+            "give --survey-bias."
         )
     delays = [f"{role} by {getattr(course, f'{role[:-1]}_delay'):g} days" for role in assumed.shares]
     notes.append(
