@@ -67,13 +67,13 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
     phrases = [
         f"{printed.occitania_predicted}% predicted, {printed.occitania_survey_2020}% and "
         f"{printed.occitania_survey_2021_adjusted}% measured",
-        f"{required.required.carriers:.0%} as many first carriers",
+        f"{required.required.carriers:.0%} as many carriers",
         f"R0 of {required.required.r0:.2f} in place of {required.assumed.r0}",
         f"caught {printed.detection_overall:.0f}% of",
         f"power {printed.power_law_exponent}",
         f"{ours.detection_overall:.0f}% and {ours.power_law_exponent:.2f}",
         f"one week it is {stored('power_law/effects', 'effects').exponent.week:.2f}",
-        f"found {autumn.min():.0%} to {autumn.max():.0%} of infections",
+        f"found {autumn.min():.0%} to {autumn.max():.0%} of all infections",
         f"give {found['Severity × 2/3']:.0f}% to {found['Severity × 1.5']:.0f}% found",
         f"admission gives {found['7 days from onset to admission']:.0f}%",
         f"factor of {stored('countries/scores', [0, 1]).error['deaths', 'high']:.1f}",
@@ -83,7 +83,12 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
     prose = " ".join(prose.replace("−", "-").split())
     assert [phrase for phrase in phrases if phrase not in prose] == []
     assert (
-        re.findall(r"\d+", re.sub("|".join(map(re.escape, [*phrases, "spring 2020", "COVID-19", "R0"])), "", prose))
+        re.findall(
+            r"\d+",
+            re.sub(
+                "|".join(map(re.escape, [*phrases, "spring 2020", "COVID-19", "R0", '"80% constraint"'])), "", prose
+            ),
+        )
         == []
     )
 

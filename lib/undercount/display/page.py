@@ -81,7 +81,7 @@ class Page:
 
     def answer(self, text: str) -> None:
         """The finding in plain words, which the site repeats."""
-        self._summary["answer"] = " ".join(text.split())
+        self._summary["answer"] = "\n\n".join(" ".join(paragraph.split()) for paragraph in text.split("\n\n"))
         say(f"**Answer.** {text}")
 
     def figure(self, figure: Figure, name: str) -> None:

@@ -96,7 +96,7 @@ def infections(table: pd.DataFrame, synthetic: bool, at_least: bool = False) -> 
     for axes, own in panels:
         band(axes, _middles(own), own, "infections", scale=1e-3, label="infections, by week of infection")
         axes.plot(_middles(own), 1e-3 * own.detected, color=DATA, lw=1, label="detected cases")
-        axes.set_ylim(0, 1e-3 * max(min(own.infections_high.max(), 2 * own.infections.max()), own.detected.max()))
+        axes.set_ylim(0, 1e-3 * max(min(own.infections_high.max(), 3.3 * own.infections.max()), own.detected.max()))
     return _finished(figure, "Thousands a week")
 
 

@@ -92,19 +92,22 @@ def figure(edition: str, fitted: pd.DataFrame) -> Figure:
     """`fitted` has one row for each profile."""
     seen = observed()
     drawing, panels = canvas(
-        "Admissions peaked later and fell more slowly than the calibrated model says",
+        "Admissions peaked later and fell more slowly than the paper's model says",
         "Daily admissions in Occitania, with the calibrated model and the fitted one, for both readings of R0.",
         len(fitted),
         height=4,
         sharey=True,
     )
-    titles = {"printed": "R0 as printed: the daily peak", "scaled": "R0 scaled: the total of one infection"}
+    titles = {
+        "printed": "If R0 is per day at the peak, as in the paper's formula",
+        "scaled": "If R0 is the total per case, as is usual",
+    }
     for axes, (_, fit) in zip(panels, fitted.iterrows(), strict=True):
         shade_lockdown(axes)
         axes.plot(seen, ".", color=DATA, ms=4, label="admissions")
         for setting, style, colour, name in (
-            (calibrate(edition, fit.profile).occitania, "--", PAPER, "calibrated to the paper's 4.2%"),
-            (_setting(edition, fit), "-", OURS, "fitted to the admissions"),
+            (calibrate(edition, fit.profile).occitania, "--", PAPER, "the paper's model, calibrated"),
+            (_setting(edition, fit), "-", OURS, "the same, refitted to the admissions"),
         ):
             axes.plot(
                 seen.index, admissions.expected(setting, fit.delay, seen.to_numpy()), style, color=colour, label=name

@@ -44,7 +44,7 @@ def prediction(occitania: pd.DataFrame, surveys: pd.DataFrame, published: float)
     predicted = occitania.seroprevalence.iloc[-1]
     measured = listing(f"{percent:.1f}%" for percent in surveys.percent.drop("toulouse_2021_crude", errors="ignore"))
     figure, (left, right) = canvas(
-        f"The model predicts {predicted:.1f}% immune in Occitania; surveys found {measured}",
+        f"The model predicts {predicted:.1f}% with antibodies; surveys found {measured}",
         "The predicted curve until 11 May, and beside it each survey with its 95% interval.",
         panels=2,
         sharey=True,
@@ -55,15 +55,15 @@ def prediction(occitania: pd.DataFrame, surveys: pd.DataFrame, published: float)
     shade_lockdown(left)
     left.plot(occitania.seroprevalence, color=OURS, lw=2)
     left.plot(_END, published, "s", color=PAPER, ms=5)
-    write(left, _END, published, f"printed: {published}%", PAPER, dx=-6, dy=9)
-    left.set(ylabel="Seroprevalence (%)", ylim=(0, 1.25 * max(predicted, published)), title="Predicted")
+    write(left, _END, published, f"the paper: {published}%", PAPER, dx=-6, dy=9)
+    left.set(ylabel="With antibodies (%)", ylim=(0, 1.25 * max(predicted, published)), title="Predicted")
     right.axhline(predicted, color=OURS, ls=":")
     write(right, -0.5, predicted, "model, 11 May", OURS, dy=7)
     dots(right, range(len(surveys)), surveys, "percent", DATA)
     for at, percent in enumerate(surveys.percent):
         write(right, at, percent, f"{percent:.1f}%", dx=6)
     right.set_xticks(range(len(surveys)), surveys.label.str.replace(", ", "\n"))
-    right.set(xlim=(-0.5, len(surveys) - 0.3), title="Measured, with 95% intervals")
+    right.set(xlim=(-0.5, len(surveys) - 0.3), title="Measured (95% interval, if printed)")
     return figure
 
 
