@@ -42,6 +42,17 @@ def test_a_population_without_ages_is_warned_of_and_widens_the_interval():
     assert aged.warnings == [] and warned(plain, "no ages", "column age")
 
 
+def test_contacts_move_the_share_admitted_and_leave_the_fatality_ratio():
+    shielding = pd.DataFrame(np.outer([3, 3, 1, 1], [1, 3, 0.3, 0.1]), OLD.age, OLD.age)
+    even, shielded = (from_deaths(contacts=contacts).rates for contacts in (None, shielding))
+    assert shielded.fatality_share[11] == pytest.approx(even.fatality_share[11])
+    files = steady("admissions", 90), steady("cases", 30), OLD
+    even, shielded = (
+        detection(*files, contacts=each, not_cumulative=True, refit=False).rates for each in (None, shielding)
+    )
+    assert shielded.admitted_share[11] < 0.9 * even.admitted_share[11]
+
+
 def test_unrecorded_deaths_scale_the_infections_and_leave_the_fit_to_the_counts():
     whole, quarter, ranged = (
         from_deaths(fatality_share=0.01, deaths_recorded=share) for share in (None, 0.25, "0.125-0.5")
@@ -121,7 +132,7 @@ def test_the_law_of_tests_by_hand_and_outside_the_fit():
 @pytest.mark.slow
 def test_the_last_weeks_allow_for_an_unseen_lockdown():
     covered = []
-    for number in range(20):
+    for number in range(200, 220):  # other seeds than those on which the size of the doubt was chosen
         rng, days = np.random.default_rng(number), np.arange(-synthetic.epidemics.LEAD, 70)
         lockdown = 70 - rng.integers(4, 15)
         infected = rng.poisson(300 * np.exp(0.06 * np.minimum(days, lockdown) - 0.1 * np.maximum(days - lockdown, 0)))

@@ -70,7 +70,9 @@ def detection(
 
 
 def _variant(name: str, admission_delay: float, test_delay: float, seed: int) -> undercount.Detection:
-    given = {name: default for name, (_, default) in options.of(undercount.detection).items()} | {"refit": False}
+    given: dict[str, Any] = {name: default for name, (_, default) in options.of(undercount.detection).items()} | {
+        "refit": False
+    }
     given |= _arguments(
         admission_delay, test_delay, seed, name not in (NEITHER, NO_AGES), name not in (NEITHER, NO_SEROLOGY)
     )

@@ -49,25 +49,24 @@ def surveys() -> pd.DataFrame:
 def on_dates(found: undercount.Detection, column: str, dates: pd.Series) -> dict[str, pd.Series]:
     """A column and its interval, read between the weeks' last days."""
     sundays = pd.to_datetime(found.rates.week + "-7", format="%G-W%V-%u")
-    days = [(each - sundays.iloc[0]).dt.days for each in (dates - pd.Timedelta(days=ANTIBODY_DAYS), sundays)]
-    return {end: pd.Series(np.interp(*days, found.rates[column + end]), dates.index) for end in ENDS}
+    wanted, known = ((each - sundays.iloc[0]).dt.days for each in (dates - pd.Timedelta(days=ANTIBODY_DAYS), sundays))
+    return {end: pd.Series(np.interp(wanted, known, found.rates[column + end]), dates.index) for end in ENDS}
 
 
-def _country(rows: pd.DataFrame, seed: int, contacts: bool) -> pd.DataFrame:
+def _country(rows: pd.DataFrame, seed: int) -> pd.DataFrame:
     code, end = rows.iso2.iloc[0], rows.date.max() + AFTER_SURVEY
-    options = {"tests": False, "seed": seed, "country": world.iso3(code) if contacts else None}
-    alone = detection(code, end, **options)  # type: ignore[arg-type]
+    alone = detection(code, end, tests=False, seed=seed)
     columns = {f"deaths{end}": values for end, values in on_dates(alone, "infected", rows.date).items()}
     if len(rows) > 1:
         first = rows[["date", "prevalence", "prevalence_low", "prevalence_high"]][:1]
-        anchored = detection(code, end, serology=first, **options)  # type: ignore[arg-type]
+        anchored = detection(code, end, tests=False, seed=seed, serology=first)
         columns |= {f"anchored{end}": values for end, values in on_dates(anchored, "infected", rows.date[1:]).items()}
     return rows.assign(**columns, warned=any("poor guide" in note for note in alone.warnings))
 
 
-def beside(rows: pd.DataFrame, seed: int, workers: int = 1, contacts: bool = False) -> pd.DataFrame:
+def beside(rows: pd.DataFrame, seed: int, workers: int = 1) -> pd.DataFrame:
     """Each survey with our estimate from `deaths`, and with one that is `anchored` on its country's first round."""
-    tasks = [(own, seed, contacts) for _, own in rows.groupby("iso2")]
+    tasks = [(own, seed) for _, own in rows.groupby("iso2")]
     return pd.concat(sweep(_country, tasks, "", workers))
 
 

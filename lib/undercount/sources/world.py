@@ -30,8 +30,10 @@ def _reports() -> pd.DataFrame:
 @cache
 def _people() -> pd.Series:
     """In 2020, by code and age band."""
-    files = (pd.read_csv(local(f"world/pop{sex}.txt"), sep="\t", index_col=["country_code", "age"]) for sex in "FM")
-    return (1000 * sum(file["2020"] for file in files)).round().sort_index(level=0, sort_remaining=False)
+    women, men = (
+        pd.read_csv(local(f"world/pop{sex}.txt"), sep="\t", index_col=["country_code", "age"]) for sex in "FM"
+    )
+    return (1000 * (women["2020"] + men["2020"])).round().sort_index(level=0, sort_remaining=False)
 
 
 @cache
@@ -57,10 +59,6 @@ def code_of(place: str) -> str:
     raise InputError(f"Parameter place: {place!r} is not one country of the WHO's file. {advice}")
 
 
-def iso3(code: str) -> str | None:
-    return _codes().iso3.get(code)
-
-
 def counts(code: str) -> pd.DataFrame:
     """An empty cell means that none were reported."""
     rows = _reports()[_reports().Country_code == code]
@@ -76,7 +74,7 @@ def population(code: str) -> pd.DataFrame | None:
 
 def tests(code: str, people: float) -> pd.DataFrame | None:
     """A day, as seven-day means. Some countries counted tests, and others samples or people."""
-    rows = _tests()[_tests().iso3 == iso3(code)]
+    rows = _tests()[_tests().iso3 == _codes().iso3.get(code)]
     return pd.DataFrame({"date": rows.date, "tests": rows.per_thousand * people / 1000}) if len(rows) else None
 
 

@@ -18,7 +18,7 @@ class Misreported(NamedTuple):
     wild: bool  # or else incomplete
     first_day: int
     last_day: int
-    count: float
+    total: float
 
 
 def screened(role: str, series: Series) -> tuple[Series, list[Misreported]]:

@@ -21,7 +21,7 @@ MOST_DRIFT = 0.3
 DOUBT_BY_REGION = within(1.5)
 AGE_MIX, AGE_MIX_DRIFT = within(2), 0.1  # how far a band's part in the infections is from that expected
 BEND = 0.01  # the daily change in the growth rate
-LOCKDOWN = 0.12  # the change in the daily growth rate that the last days may hide; a lockdown is about two of these
+LOCKDOWN = 0.16  # the change in daily growth that the last days may hide; 0.12 missed one simulated lockdown in six
 
 
 class Region(NamedTuple):
@@ -81,9 +81,10 @@ class Share:
         )
 
     def assumed(self, region: Region) -> Array:
-        """By band."""
+        """By band. The published fatality ratios suit an even attack rate, and no mix of ages that contacts give."""
         by_year = self.given.value if self.given else severity.published(self.role)
-        return self.factor * region.by_band(region.exposed * by_year) / region.by_band(region.exposed)
+        infected = region.people if self.role == "deaths" else region.exposed
+        return self.factor * region.by_band(infected * by_year) / region.by_band(infected)
 
     def overall(self, region: Region) -> float:
         """Of all ages together, as assumed."""

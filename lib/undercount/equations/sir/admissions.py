@@ -59,7 +59,7 @@ def fit(paper: Setting, admissions: Array, survey: Survey, delay: float) -> tupl
         batch = residuals(point + np.vstack([np.zeros(len(point)), STEP * np.eye(len(point))]), size)
         return (batch[:, 1:] - batch[:, :1]) / STEP
 
-    point, size = np.log([paper.r0, 0.5, 1, 0.02]), 10.0  # type: ignore[list-item]
+    point, size = np.log([float(paper.r0), 0.5, 1, 0.02]), 10.0
     for _ in range(2):  # the second time with the noise that the first one left
         found = least_squares(
             lambda x, size: residuals(x[None], size)[:, 0], point, slopes, x_scale="jac", args=(size,)

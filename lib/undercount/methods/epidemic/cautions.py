@@ -156,7 +156,7 @@ def on_reporting(regions: list[Region]) -> list[str]:
     def named(fault: Misreported, region: Region) -> str:
         first, last = preparing.dates(np.array([fault.first_day, fault.last_day])).strftime("%Y-%m-%d")
         when = f"on {first}" if first == last else f"from {first} to {last}"
-        return f"{fault.count:,.0f} {fault.role} {when}{f' in {region.name!r}' if len(regions) > 1 else ''}"
+        return f"{fault.total:,.0f} {fault.role} {when}{f' in {region.name!r}' if len(regions) > 1 else ''}"
 
     notes, faults = [], [(fault, region) for region in regions for fault in region.misreported]
     if wild := [named(*each) for each in faults if each[0].wild]:

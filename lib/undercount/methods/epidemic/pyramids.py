@@ -42,8 +42,8 @@ def pyramid(people: pd.Series, mixing: Mixing | None) -> Array:
 def exposed(people: Array, mixing: Mixing | None) -> Array:
     """The share of infections in each of YEARS. Without contacts, every age is as likely to be infected.
 
-    Contacts give a stable mix, which holds only while an epidemic grows unchecked. Surveys find flatter attack rates,
-    so the mix is taken halfway from even to stable, in the logarithm. That choice is calibrated.
+    Contacts give a stable mix, which holds only while an epidemic grows unchecked. Over a whole wave attack rates
+    are flatter, so we assume a mix halfway from even to stable, in the logarithm.
     """
     if not mixing:
         return people / people.sum()
