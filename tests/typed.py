@@ -1,6 +1,12 @@
-"""Small tables, typed on one line."""
+"""Small tables, typed on one line, and what is read from them."""
+
+from types import SimpleNamespace
 
 import pandas as pd
+
+import undercount
+from undercount.methods import options
+from undercount.methods.epidemic import reading
 
 
 def table(text):
@@ -15,3 +21,9 @@ def people(*groups):
 
 def said(found, words):
     return any(words in note for note in found.notes)
+
+
+def files(**given):
+    """What `detection` reads, without the fit."""
+    defaults = {name: default for name, (_, default) in options.of(undercount.detection).items()}
+    return reading.read(SimpleNamespace(**defaults | given), [])

@@ -1,6 +1,5 @@
 """A user's population file: people by stratum, as a joint table or as margins."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -40,6 +39,22 @@ def read_population(table: Table) -> Population:
     return Population(table, people)
 
 
+def drop_unpeopled(table: Table, counted: dict[str, str]) -> dict[str, str]:
+    """Leave out the regions whose population is blank, and return those of them that are `counted`.
+
+    If that would leave no counted region, they stay, so that the empty cell is refused.
+    """
+    if not (region := table.find("region")):
+        return {}
+    keys, known = table.labels(region), numbers.counts(table, table.find("population")).notna()
+    peopled = set(keys[known])
+    if not peopled & set(counted):
+        return {}
+    blank = set(keys) - peopled
+    table.drop(keys.isin(blank), "regions with no population")
+    return {key: name for key, name in counted.items() if key in blank}
+
+
 def once(table: Table) -> None:
     """A file of counts that serves as the population too repeats it on every date."""
     named = [*table.candidates("date")[:1], *table.candidates("week")[:1]]
@@ -52,8 +67,7 @@ def once(table: Table) -> None:
     others = splits.splitting(table, [*dates, *strata], [c for c in table.cells if c not in (*dates, *strata)])
     if others and table.cells.groupby([*dates, *strata], sort=False)[column].nunique().max() > 1:
         strata += others
-    cells = table.cells[table.cells[column] != ""]
-    cells = cells.iloc[numbers.counts(replace(table, cells=cells), column).argsort(kind="stable")]
+    cells = table.cells.iloc[numbers.counts(table, column).fillna(-1).argsort(kind="stable")]
     table.cells = (cells.drop_duplicates(strata, keep="last") if strata else cells[-1:]).sort_index()[[*strata, column]]
     table.note("the population is repeated on each date, so each place's largest was taken, once.")
 

@@ -29,7 +29,9 @@ def path(name: str) -> str:
 
 def adapt(table: Table, role: str) -> str | None:
     """If the table is one of these files, give it the columns `region` and `role`, and return its kind of counts."""
-    columns = set(table.cells) if role not in table.told else set()
+    if role not in _COLUMNS or role in table.told:
+        return None
+    columns = set(table.cells)
     place = "dep" if "dep" in columns else "reg"
     running = role in _RUNNING and {"cl_age90", *_RUNNING[role]} <= columns
     source = _COLUMNS[role]

@@ -5,24 +5,28 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import NamedTuple
 
+import pandas as pd
+
 from undercount.common.errors import InputError, check_choice
 from undercount.reader import population
 from undercount.reader.columns import lacking, regions
 from undercount.reader.columns.hints import Hints, Pairs, pairs
 from undercount.reader.counts import age_coverage, count_columns, kinds, matching, mixing, prevalence
-from undercount.reader.counts.count_columns import SERIES, CountColumns
+from undercount.reader.counts.count_columns import SERIES, TESTS, CountColumns
 from undercount.reader.counts.counting import Counts, read_counts
 from undercount.reader.counts.matching import Place
 from undercount.reader.counts.mixing import Mixing
 from undercount.reader.counts.prevalence import Surveys
 from undercount.reader.counts.rules import Rules
 from undercount.reader.tables import opening
-from undercount.reader.tables.table import Source, Table
+from undercount.reader.tables.table import NothingLeft, Source, Table
 from undercount.sources import spf
 
 SURVEYS = ("serology", "prevalence")
 FILES = ("admissions", "deaths", "cases", "population", *SURVEYS)
-ROLES = tuple(dict.fromkeys([*SERIES, "population", *count_columns.ROLES, "positive", "prevalence", *prevalence.ROLES]))
+ROLES = tuple(
+    dict.fromkeys([*SERIES, TESTS, "population", *count_columns.ROLES, "positive", "prevalence", *prevalence.ROLES])
+)
 
 
 class Files(NamedTuple):
@@ -30,6 +34,8 @@ class Files(NamedTuple):
     places: list[Place]
     surveys: dict[str, Surveys]
     mixing: Mixing | None
+    tests: dict[str, pd.DataFrame]  # `start`, `span` and `count`, by the name of each place that has any
+    failed: dict[str, str]  # why a region with counts is not among the places, by its name
 
     def notes(self) -> list[str]:
         on_tables = dict.fromkeys(note for table in self.tables.values() for note in table.notes)
@@ -39,7 +45,7 @@ class Files(NamedTuple):
 def declared_kinds(given: Pairs, roles: list[str]) -> dict[str, str]:
     found = dict(pairs("counts", given, "ROLE=KIND"))
     for role, kind in found.items():
-        check_choice("The role in --counts", role, tuple(each for each in SERIES if each in roles))
+        check_choice("The role in --counts", role, tuple(each for each in (*SERIES, TESTS) if each in roles))
         check_choice(f"--counts {role}", kind, kinds.KINDS)
     return found
 
@@ -66,49 +72,86 @@ def read(given: SimpleNamespace, by_age: list[str]) -> Files:
         raise InputError("Give --cases and --population, with --admissions, --deaths or both.")
     if given.contacts is not None and given.country:
         raise InputError("--contacts and --country both say who meets whom. Give one of the two.")
-    sources = {role: source for role in FILES if (source := getattr(given, role)) is not None}
-    hints = Hints.given(given.column, given.where, given.encoding, ROLES)
-    rules = Rules("new" if given.not_cumulative else None, given.absent, given.gaps, given.weeks, given.date_order)
+    sources = {role: source for role in (*FILES, TESTS) if (source := getattr(given, role, None)) is not None}
+    hints, rules = Hints.given(given.column, given.where, given.encoding, ROLES), _rules(given)
     declared = declared_kinds(given.counts, list(sources))
     tables = {role: _open(source, role, hints) for role, source in sources.items()}
-    people, series = tables["population"], [role for role in SERIES if role in tables]
+    people, series = tables["population"], [role for role in (*SERIES, TESTS) if role in tables]
     kind = {role: spf.adapt(tables[role], role) or declared.get(role, rules.kind) for role in series}
+    layouts = _columns(tables, kind, hints)
+    _refuse_same_counts(sources, tables, layouts)
+
+    region = people.find("region")
+    rules = rules._replace(known_regions=frozenset(people.keys(region)) - {""} if region else frozenset())
+    counts = _counts(tables, layouts, {role: rules._replace(kind=kind[role]) for role in series})
+    tests = counts.pop(TESTS, None)
+    aliases = spf.ALIASES if any(tables[role].adapted for role in series) else {}
+    unpeopled = population.drop_unpeopled(people, counts[series[0]].names)
+    matched = matching.match(matching.without(counts, unpeopled), population.read_population(people), aliases)
+    age_coverage.check(counts, people, by_age)
+    surveys = {
+        role: matching.placed(
+            prevalence.read_surveys(tables[role], rules.date_order, rules.weeks), matched, aliases, unpeopled
+        )
+        for role in SURVEYS
+        if role in tables
+    }
+    _note_doubts(given, tables, hints)
+    return Files(
+        tables,
+        matched,
+        surveys,
+        mixing.given(given.contacts, given.country, people, given.encoding),
+        matching.tests_by_place(tests, matched, aliases) if tests else {},
+        dict.fromkeys(unpeopled.values(), f"its population is empty in {Path(people.name).name}"),
+    )
+
+
+def _rules(given: SimpleNamespace) -> Rules:
+    rules = Rules("new" if given.not_cumulative else None, given.absent, given.gaps, given.weeks, given.date_order)
+    rules = rules._replace(empty=getattr(given, "empty", None))
+    return rules.between(getattr(given, "start", None), getattr(given, "end", None))
+
+
+def _columns(tables: dict[str, Table], kind: dict[str, str | None], hints: Hints) -> dict[str, CountColumns]:
+    """The columns of each series, or one message on what all the files lack."""
+    people = tables["population"]
     spf.adapt(people, "population")
     people.declined.discard("region")  # where the counts are added up, so are its regions, without their total
     lacks = population.lacks(people)
     if not lacks:
         population.once(people)
     regions.choose(list(tables.values()))
-    layouts = {role: count_columns.of_counts(tables[role], role, kind[role]) for role in series}
+    layouts = {role: count_columns.of_counts(tables[role], role, kind[role]) for role in kind}
     lacks = [*(lack for each in layouts.values() for lack in each.lacks), *lacks, *matching.population_lacks(people)]
-    lacking.refuse(
-        [*lacks, *(lack for role in SURVEYS if role in tables for lack in prevalence.lacks(tables[role]))], hints
-    )
-    _refuse_same_counts(sources, tables, layouts)
+    lacks += [lack for role in SURVEYS if role in tables for lack in prevalence.lacks(tables[role])]
+    lacking.refuse(lacks, hints)
+    return layouts
 
-    region = people.find("region")
-    rules = rules._replace(known_regions=frozenset(people.keys(region)) - {""} if region else frozenset())
-    counts = {role: read_counts(tables[role], layouts[role], rules._replace(kind=kind[role])) for role in series}
-    aliases = spf.ALIASES if any(tables[role].adapted for role in series) else {}
-    matched = matching.match(counts, population.read_population(people), aliases)
-    age_coverage.check(counts, people, by_age)
-    surveys = {
-        role: matching.placed(prevalence.read_surveys(tables[role], rules.date_order, rules.weeks), matched, aliases)
-        for role in SURVEYS
-        if role in tables
-    }
-    first = tables[series[0]]
+
+def _counts(tables: dict[str, Table], layouts: dict[str, CountColumns], rules: dict[str, Rules]) -> dict[str, Counts]:
+    """The run goes on without tests if there are none in its period."""
+    found = {}
+    for role, layout in layouts.items():
+        try:
+            found[role] = read_counts(tables[role], layout, rules[role])
+        except NothingLeft:
+            if role != TESTS:
+                raise
+            tables[role].note("no tests for any region: it has no count above zero in this period.")
+    return found
+
+
+def _note_doubts(given: SimpleNamespace, tables: dict[str, Table], hints: Hints) -> None:
+    first = next(iter(tables.values()))
     if any(first.named(header) in regions.columns(first) for header, _ in hints.where):
-        for each in surveys.values():
-            if not each.table.find("region"):
-                each.table.note(
-                    "it names no region, so it was taken for a survey of only the places that --where kept."
-                )
+        for table in (tables[role] for role in SURVEYS if role in tables):
+            if not table.find("region"):
+                table.note("it names no region, so it was taken for a survey of only the places that --where kept.")
     if tables["cases"].adapted and (given.cases_are != "all" or not given.test_delay):
         tables["cases"].note(
             "these are all positives by date of test, so --cases-are all and a --test-delay suit them."
         )
-    return Files(tables, matched, surveys, mixing.given(given.contacts, given.country, people, given.encoding))
 
 
 def _refuse_same_counts(

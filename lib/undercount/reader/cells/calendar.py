@@ -47,7 +47,7 @@ def _parts(text: str, order: str) -> tuple[int, int, int]:
 
 
 def parse_date(cell: object, order: str, epoch: date = date(1899, 12, 30)) -> date | None:
-    if isinstance(cell, date):
+    if isinstance(cell, date) and cell is not pd.NaT:
         return date(cell.year, cell.month, cell.day)
     return _date_of(labels.key(cell), order, epoch)
 
@@ -114,7 +114,7 @@ def dates(table: Table, column: str, order: str | None) -> pd.Series:
             "is ambiguous, and no other row shows whether day or month comes first. "
             "Give --date-order day-first or month-first.",
         )
-    return _within_limit(table, pd.to_datetime(best))
+    return pd.to_datetime(best)
 
 
 def weeks(table: Table, column: str, calendar: str | None = None) -> pd.Series:
@@ -136,24 +136,24 @@ def weeks(table: Table, column: str, calendar: str | None = None) -> pd.Series:
         f"is not an {calendar.upper()} week of a known year. Write it as 2020-W20 or give a column year, and "
         "check --weeks.",
     )
-    return _within_limit(table, pd.to_datetime(readings[calendar]))
+    return pd.to_datetime(readings[calendar])
 
 
-def _within_limit(table: Table, days: pd.Series) -> pd.Series:
+def check_span(table: Table, days: pd.Series, remedy: str) -> None:
     if days.max() > days.min() + pd.DateOffset(years=MAX_YEARS):
         raise InputError(
             f"{table.name}: the dates run from {days.min():%Y-%m-%d} (row {days.idxmin()}) to {days.max():%Y-%m-%d} "
-            f"(row {days.idxmax()}), over the limit of {MAX_YEARS} years. Correct them, or keep some with --where."
+            f"(row {days.idxmax()}), over the limit of {MAX_YEARS} years. Correct them, or {remedy}."
         )
-    return days
+
+
+def given_date(option: str, given: object, order: str | None) -> pd.Timestamp:
+    readings = {parse_date(given, each) for each in ([order] if order else ORDERS)} - {None}
+    if len(readings) != 1:
+        raise InputError(f"--{option}: {given!r} is not a clear date. Write a date as 2020-03-17.")
+    return pd.Timestamp(readings.pop())
 
 
 def given_dates(texts: list[str], order: str | None) -> list[pd.Timestamp]:
     """The dates of `--changes`."""
-    readings = [{parse_date(text, each) for each in ([order] if order else ORDERS)} - {None} for text in texts]
-    for text, found in zip(texts, readings, strict=True):
-        if len(found) != 1:
-            raise InputError(
-                f"--changes: {text!r} is not a clear date. Write dates as 2020-03-17, separated by commas."
-            )
-    return [pd.Timestamp(found.pop()) for found in readings]
+    return [given_date("changes", text, order) for text in texts]

@@ -15,6 +15,7 @@ OWN_DATES = {  # where a line list has several
         "hospitalization_date",
     ),
     "deaths": ("death_date", "date_of_death", "date_death"),
+    "tests": ("test_date", "specimen_date"),
     "cases": ("onset_date", "date_of_onset", "date_onset", "test_date", "specimen_date", "report_date"),
 }
 _SYNONYMS = {
@@ -35,10 +36,12 @@ _SYNONYMS = {
     "hosp_obs incid_hosp count n",
     "deaths": "deaths new_deaths death died fatalities deces incid_dc count n",
     "cases": "cases new_cases confirmed_cases confirmed detected symptomatic sympt positives positive cas count n",
+    "tests": "tests new_tests tests_done tests_performed daily_tests n_tests tested n_tested count n",
     "prevalence": "prevalence",
     "prevalence_low": "prevalence_low",
     "prevalence_high": "prevalence_high",
-    "date": f"date onset_date admission_date test_date {WEEK_STARTS} {WEEK_ENDS} day jour datum fecha",
+    "date": f"date onset_date admission_date test_date {WEEK_STARTS} {WEEK_ENDS} date_reported date_rep "
+    "day jour datum fecha",
     "week": "week iso_week year_week semaine epiweek mmwr_week",
     "year": "year iso_year annee mmwr_year",
     "region": "region reg region_name area area_name location location_name place province state "

@@ -11,6 +11,7 @@ from undercount.reader.counts import kinds
 from undercount.reader.tables.table import UNNAMED, Table
 
 SERIES = ("admissions", "deaths", "cases")
+TESTS = "tests"  # a series that may be smooth or fractional, and in which a zero is missing
 ROLES = ("date", "week", "year", "region", "age", "sex")  # that a table of counts has a use for
 
 
@@ -37,7 +38,7 @@ def _when(table: Table, role: str) -> str:
     if "week" in table.told and "date" not in table.told:
         return "week"
     own = [name for name in OWN_DATES[role] if name in table.cells]
-    if own and (role != "cases" or "date" not in table.cells):
+    if own and (role in ("admissions", "deaths") or "date" not in table.cells):
         table.choose("date", own[0])
     return table.find("date") or table.find("week")
 
@@ -107,7 +108,7 @@ def _not_all_count(table: Table, role: str, when: str) -> list[Lack]:
             values & {"negative", "neg", "not detected"}
         )
         has_fates = (
-            role != "cases"
+            role in ("admissions", "deaths")
             and when not in OWN_DATES[role]
             and re.search("outcome|status|died|dea[td]|hosp|admi", column)
         )

@@ -8,10 +8,10 @@ from undercount.common.text import several
 from undercount.reader.cells import ages
 from undercount.reader.columns.regions import ALL
 from undercount.reader.counts import corrections, entries, holes, kinds, spacing, weekly
-from undercount.reader.counts.count_columns import CountColumns
+from undercount.reader.counts.count_columns import TESTS, CountColumns
 from undercount.reader.counts.rules import Rules
 from undercount.reader.tables import totals
-from undercount.reader.tables.table import Table
+from undercount.reader.tables.table import NothingLeft, Table
 
 
 class Counts(NamedTuple):
@@ -24,6 +24,8 @@ class Counts(NamedTuple):
 
 
 def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
+    if layout.role == TESTS:
+        rules = rules._replace(absent=None if layout.line_list else "missing", empty="missing")
     keys, counts = entries.read(table, layout, rules)
     names = table.groups(layout.region) if layout.region else {ALL: ALL}
     first_rows = keys.index.to_series().groupby(keys.region).min()
@@ -39,6 +41,8 @@ def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
     kinds.check(table, layout.role, layout.value, holes.by_region(wide), first_rows, rules.kind)
     if by_week:
         wide = wide.set_axis(weekly.ends(table, layout.when, wide.index, rules))
+    if layout.role == TESTS and rules.kind == "cumulative" and len(strata) == 1:
+        wide = wide.mask((wide == wide.ffill().shift()) | (wide == 0))  # a total that was not brought up to date
     wide, by_week, rules = _as_new(table, wide, by_week, rules)
     wide = _corrected(table, wide)
 
@@ -46,7 +50,9 @@ def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
     wholes = {label: names.pop(label) for label in totals.places(regions)}
     for name in wholes.values():
         table.note(f"left out {name!r}, which is the total of the other regions.")
-    rows = _with_spans(table, regions.drop(columns=list(wholes)), by_week, rules)
+    regions = regions.drop(columns=list(wholes))
+    regions = regions.where(regions > 0) if layout.role == TESTS else regions
+    rows = _in_period(table, _with_spans(table, regions, by_week, rules), rules)
     if added := [table.headers[part] for part in layout.parts if part != layout.age]:
         table.note(f"added up over {' and '.join(added)}.")
     by_age = _by_age(table, wide, layout.age, rows) if layout.age else rows[[]]
@@ -85,9 +91,8 @@ def _with_spans(table: Table, regions: pd.DataFrame, by_week: bool, rules: Rules
         if counts.notna().any()
     }
     if not found:
-        raise table.error(
-            table.cells.index[0], "no date has a complete count. Fill in the counts, or give --absent zero."
-        )
+        remedy = "Fill in the counts, or give --absent zero or --empty zero."
+        raise NothingLeft(f"{table.name}, row {table.cells.index[0]}: no date has a complete count. {remedy}")
     caught_up, missing, zeros, lost = (
         sum(getattr(each, name) for each in found.values()) for name in spacing.Covered._fields[1:]
     )
@@ -106,6 +111,14 @@ def _with_spans(table: Table, regions: pd.DataFrame, by_week: bool, rules: Rules
         )
     rows = pd.concat([each.rows.assign(region=region) for region, each in found.items()], ignore_index=True)
     return rows.assign(start=rows.end - pd.to_timedelta(rows.span - 1, "D"))
+
+
+def _in_period(table: Table, rows: pd.DataFrame, rules: Rules) -> pd.DataFrame:
+    """A week that is dated by its first day may reach beyond `--end`."""
+    if rules.end and (late := rows.end > rules.end).any():
+        table.note(f"left out the week of {rows.start[late].min():%Y-%m-%d}, which ends after --end.")
+        rows = rows[~late]
+    return rows[rows.end >= rules.start] if rules.start else rows
 
 
 def _by_age(table: Table, wide: pd.DataFrame, column: str, rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """The rows of a table that count, each with its day, its region and its parts."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from undercount.common.text import several
@@ -21,14 +23,18 @@ def read(table: Table, layout: CountColumns, rules: Rules) -> tuple[pd.DataFrame
     _refuse_stacked(table, parts)
     totals.drop_labelled(table, [when, region, *parts, table.cells.columns[0]])
     table.drop(table.each(when, lambda cell: "total" in labels.key(cell)), "totals")
+    days = _days(table, when, rules)
+    _keep_period(table, layout, rules, days)
     counts = pd.Series(1.0, table.cells.index)
     if layout.value:
         counts = numbers.published_counts(table, layout.value)
+        counts = _with_empty_cells(table, layout, rules, counts)
         totals.drop_sums(table, [when, region], counts.to_frame())
         totals.drop_sums(table, parts, counts.to_frame(), tolerance=0.02)  # a total may hold people of unknown age
     _drop_unplaced(table, layout, rules, counts)
-    by_week = calendar.holds_weeks(table, when)
-    days = calendar.weeks(table, when, rules.weeks) if by_week else calendar.dates(table, when, rules.date_order)
+    days = days.reindex(table.cells.index)
+    table.refuse(days.isna(), when, "is not a date or a week. Write it as 2020-05-11 or 2020-W20.")
+    calendar.check_span(table, days[days >= rules.start] if rules.start else days, "keep some with --start and --end")
     keys = pd.DataFrame({"day": days, "region": table.labels(region) if region else ALL})
     for part in parts:
         keys[f"part_{part}"] = table.keys(part).mask(lambda key: key.isin(labels.MISSING), "")
@@ -39,13 +45,50 @@ def read(table: Table, layout: CountColumns, rules: Rules) -> tuple[pd.DataFrame
     return keys, counts[keys.index]
 
 
+def _days(table: Table, when: str, rules: Rules) -> pd.Series:
+    """Of the rows whose date has a digit. The others may yet prove to be totals, or to have an unknown date."""
+    dated = replace(table, cells=table.cells[table.each(when, lambda cell: any(map(str.isdigit, str(cell))))])
+    if calendar.holds_weeks(dated, when):
+        return calendar.weeks(dated, when, rules.weeks)
+    return calendar.dates(dated, when, rules.date_order)
+
+
+def _keep_period(table: Table, layout: CountColumns, rules: Rules, days: pd.Series) -> None:
+    """A running total also keeps its last value before `--start`, from which the first difference is taken."""
+    days = days.reindex(table.cells.index)
+    if rules.start:
+        early = days < rules.start
+        if rules.kind == "cumulative" and layout.value:
+            strata = [table.labels(column) for column in (layout.region, *layout.parts) if column]
+            known = days.where(early & (table.cells[layout.value] != ""))
+            early &= days != (known.groupby(strata).transform("max") if strata else known.max())
+        table.drop(early, f"counts before --start {rules.start:%Y-%m-%d}")
+    if rules.end:
+        table.drop(days > rules.end, f"counts after --end {rules.end:%Y-%m-%d}")
+
+
+def _with_empty_cells(table: Table, layout: CountColumns, rules: Rules, counts: pd.Series) -> pd.Series:
+    """An empty running total stays missing here: `holes` takes it for no new events."""
+    empty = table.cells[layout.value] == ""
+    if not empty.any() or layout.line_list or rules.empty == "missing":
+        return counts
+    cells = f"{several(empty.sum(), 'empty cell')} of {table.headers[layout.value]}"
+    if rules.empty == "zero":
+        table.note(f"took {cells} for zero.")
+        return counts if rules.kind == "cumulative" else counts.mask(empty, 0)
+    like_zeros = empty.mean() > 0.1 and counts.min() == 1 and rules.kind != "cumulative"
+    (table.warn if like_zeros else table.note)(f"took {cells} as missing. If they mean zero, give --empty zero.")
+    return counts
+
+
 def _drop_unplaced(table: Table, layout: CountColumns, rules: Rules, counts: pd.Series) -> None:
     """Rows whose date or region is unknown."""
+    total = max(counts[table.cells.index].sum(), 1)
     for column, missing in ((layout.when, labels.MISSING), (layout.region, labels.MISSING - rules.known_regions)):
         if not column or not (rows := table.keys(column).isin(missing)).any():
             continue
         lost = counts[rows.index[rows]].sum()
-        share = lost / max(counts.sum(), 1)
+        share = lost / total
         if share > MOST_UNKNOWN and not (layout.line_list and column == layout.when):
             table.refuse(rows, column, f"is unknown for {share:.0%} of the {layout.role}. Fill it in.")
         table.drop(rows, f"{lost:,.0f} {layout.role} ({share:.1%}) whose {table.headers[column]} is unknown")

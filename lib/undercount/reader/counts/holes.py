@@ -18,6 +18,8 @@ def by_region(wide: pd.DataFrame) -> pd.DataFrame:
 def filled(table: Table, wide: pd.DataFrame, listed: pd.DataFrame, weekly: bool, rules: Rules) -> pd.DataFrame:
     """`wide` is date × stratum, and `listed` says which of its cells have a row."""
     has_parts = wide.columns.nlevels > 1
+    if rules.kind == "cumulative" and rules.empty == "zero":
+        wide = wide.mask(listed, wide.ffill().fillna(0))
     if rules.kind == "cumulative" and has_parts and rules.absent != "missing":
         return wide.where(listed, wide.ffill().fillna(0))
     days = _expected(wide.index, weekly, rules)

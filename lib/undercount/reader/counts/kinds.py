@@ -39,8 +39,9 @@ def _refuse_undeclared(table: Table, role: str, column: str, counts: pd.DataFram
         f"Beds in use and rates cannot be used: name a column of new counts with --column {role}=HEADER. "
         f"Otherwise say what it holds, with --counts {role}=cumulative, 7-day-sum, 7-day-mean or new."
     )
+    totals_apart = "new" in header.lower() and "a running total" in map(suspicion, table.headers.values())
     for region, own in counts.items():
-        if _keeps_rising(own.dropna()):
+        if not totals_apart and _keeps_rising(own.dropna()):
             raise table.error(
                 rows[region],
                 f"{header} keeps rising from here on, so it looks cumulative. Give --counts {role}=cumulative, "
@@ -48,6 +49,8 @@ def _refuse_undeclared(table: Table, role: str, column: str, counts: pd.DataFram
             )
     if kind := suspicion(f"{header} {table.units.get(column, '')}"):
         raise table.error(row, f"by its header, {header} is {kind}, not new counts. {declare}")
+    if role == "tests":  # these are often published smoothed
+        return
     if _mostly_divided(counts):
         raise table.error(row, f"most of {header} are not whole numbers, so it looks like a rate or a mean. {declare}")
     noise = Noise(counts)
@@ -64,7 +67,7 @@ def _refuse_undeclared(table: Table, role: str, column: str, counts: pd.DataFram
 def _refuse_rates(table: Table, role: str, column: str, counts: pd.DataFrame, kind: str) -> None:
     """Saying that a series is a sum or a mean does not make counts of a rate."""
     header = table.headers[column]
-    fractions = kind != "7-day-mean" and _mostly_divided(counts)
+    fractions = kind != "7-day-mean" and role != "tests" and _mostly_divided(counts)
     if fractions or suspicion(f"{header} {table.units.get(column, '')}") == "a rate":
         raise table.error(
             table.cells.index[0],

@@ -1,5 +1,6 @@
 """A user's counts, surveys and population, matched region by region."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import pandas as pd
@@ -64,15 +65,47 @@ def match(counts: dict[str, Counts], population: Population, aliases: Aliases) -
     ]
 
 
+def without(counts: dict[str, Counts], keys: Collection[str]) -> dict[str, Counts]:
+    """The counts of all other regions."""
+    return {role: _keeping(each, set(each.names) - set(keys)) for role, each in counts.items()} if keys else counts
+
+
+def _keeping(counts: Counts, keys: set[str]) -> Counts:
+    names = {key: name for key, name in counts.names.items() if key in keys}
+    return counts._replace(rows=counts.rows[counts.rows.region.isin(keys)], names=names)
+
+
+def tests_by_place(tests: Counts, known: list[Place], aliases: Aliases) -> dict[str, pd.DataFrame]:
+    """`start`, `span` and `count`, by the name of each place that has tests."""
+    tests = _renamed(tests, aliases)
+    split = {key: rows[["start", "span", "count"]] for key, rows in _by_region(tests).items()}
+    if len(known) == 1 and ALL in (known[0].key, *split):
+        if len(split) > 1:
+            header = tests.table.headers[tests.table.find("region")]
+            raise InputError(
+                f"{tests.table.name} has several regions, but the counts name none. Add them up with --column "
+                f"region=none, or keep one: {where_option(header, tests.whole or 'VALUE')}"
+            )
+        split = {known[0].key: next(iter(split.values()))}
+    found = {place.name: split[place.key] for place in known if len(split.get(place.key, ()))}
+    if lacking := [place.name for place in known if place.name not in found]:
+        has = "it has no column region" if ALL in split else f"it has {listing(tests.names.values(), 8)}"
+        tests.table.note(f"no tests for {listing(lacking)}: {has}.")
+    return found
+
+
 def _by_region(counts: Counts) -> dict[str, pd.DataFrame]:
     rows = counts.rows[["start", "span", "count"]].join(counts.by_age)
     return dict.fromkeys(counts.names, rows[:0]) | dict(list(rows.groupby(counts.rows.region)))
 
 
-def placed(surveys: Surveys, known: list[Place], aliases: Aliases) -> Surveys:
-    """The same rows with `region` as the name of a place, or empty for all of them."""
+def placed(surveys: Surveys, known: list[Place], aliases: Aliases, failed: dict[str, str]) -> Surveys:
+    """The same rows with `region` as the name of a place, or empty for all of them.
+
+    `failed` are the names of the regions that have counts but are no `Place`.
+    """
     table, keys = surveys.table, surveys.rows.region
-    names = {"": ""} | {place.key: place.name for place in known}
+    names = {"": ""} | {place.key: place.name for place in known} | failed
     names |= {label: name for label, name in aliases.items() if name in names.values()}
     if list(names) == ["", ALL] and keys.nunique() == 1:
         if keys.iloc[0]:
@@ -108,9 +141,7 @@ def _only(counts: Counts, wanted: set[str]) -> Counts:
     if not (counts.table.adapted and wanted and left_out):
         return counts
     counts.table.note(f"left out {listing(left_out)}, which the other files lack.")
-    return counts._replace(
-        rows=counts.rows[counts.rows.region.isin(wanted)], names={k: n for k, n in counts.names.items() if k in wanted}
-    )
+    return _keeping(counts, wanted)
 
 
 def _people(population: Population, wanted: set[str], aliases: Aliases) -> pd.DataFrame:

@@ -50,6 +50,7 @@ def read_surveys(table: Table, date_order: str | None, weeks: str | None) -> Sur
     found = _intervals(table) if set(INTERVAL) <= set(table.cells) else _counts(table)
     table.drop(found.isna().any(axis=1) | (found.tested == 0), "rows with no result")
     dates = _middle_days(table, when, date_order, weeks)
+    calendar.check_span(table, dates, "keep some with --where")
     rows = found.loc[table.cells.index].assign(date=dates, region=_regions(table), held_out=_held_out(table))
     rows = rows.join(_ages(table))
     for column, same in (("age", "region"), ("region", "age")):  # the same people as a whole and in parts

@@ -21,6 +21,10 @@ UNNAMED = ("column_", "unnamed")  # how the keys of columns without a header beg
 Source: TypeAlias = str | Path | pd.DataFrame
 
 
+class NothingLeft(InputError):
+    """No row of a table can be used."""
+
+
 @dataclass
 class Table:
     name: str
@@ -34,9 +38,13 @@ class Table:
     chosen: dict[str, str] = field(default_factory=dict)  # the column of a role, where more than its name decides
     adapted: bool = False  # whether an adapter for one of our sources rewrote it
 
-    def note(self, text: str) -> None:
-        if (line := f"{Path(self.name).name}: {text}") not in self.notes:
+    def note(self, text: str, prefix: str = "") -> None:
+        if (line := f"{prefix}{Path(self.name).name}: {text}") not in self.notes:
             self.notes.append(line)
+
+    def warn(self, text: str) -> None:
+        """A note on something that may well change the answer."""
+        self.note(text, "Warning: ")
 
     def error(self, row: object, text: str) -> InputError:
         return InputError(f"{self.name}, row {row}: {text}")
@@ -131,9 +139,8 @@ class Table:
             self.note(f"left out {what}: {'rows' if len(numbers) > 1 else 'row'} {named}.")
             self.cells = self.cells[~rows]
         if self.cells.empty:
-            raise InputError(
-                f"{self.name} has no usable row{f': all are {what}' if rows.any() else ''}. Add rows under the header."
-            )
+            why = f": all are {what}. Check the file and the options" if rows.any() else ". Add rows under the header"
+            raise NothingLeft(f"{self.name} has no usable row{why}.")
 
     def refuse_repeats(self, keys: pd.DataFrame, what: str) -> None:
         repeated = keys.duplicated()
