@@ -11,6 +11,7 @@ from undercount.common.errors import InputError, check_choice
 from undercount.reader import population
 from undercount.reader.columns import lacking, regions
 from undercount.reader.columns.hints import Hints, Pairs, pairs
+from undercount.reader.columns.synonyms import SYNONYMS
 from undercount.reader.counts import age_coverage, count_columns, kinds, matching, mixing, prevalence
 from undercount.reader.counts.count_columns import SERIES, TESTS, CountColumns
 from undercount.reader.counts.counting import Counts, read_counts
@@ -18,7 +19,7 @@ from undercount.reader.counts.matching import Place
 from undercount.reader.counts.mixing import Mixing
 from undercount.reader.counts.prevalence import Surveys
 from undercount.reader.counts.rules import Rules
-from undercount.reader.tables import opening
+from undercount.reader.tables import date_headers, opening
 from undercount.reader.tables.table import NothingLeft, Source, Table
 from undercount.sources import spf
 
@@ -39,7 +40,8 @@ class Files(NamedTuple):
 
     def notes(self) -> list[str]:
         on_tables = dict.fromkeys(note for table in self.tables.values() for note in table.notes)
-        return [*on_tables, *(self.mixing.notes if self.mixing else [])]
+        accounts = [table.account() for table in self.tables.values()]
+        return [*on_tables, *accounts, *(self.mixing.notes if self.mixing else [])]
 
 
 def declared_kinds(given: Pairs, roles: list[str]) -> dict[str, str]:
@@ -53,7 +55,11 @@ def declared_kinds(given: Pairs, roles: list[str]) -> dict[str, str]:
 def _open(source: Source, role: str, hints: Hints) -> Table:
     if role in SURVEYS:
         return opening.read(source, role, ("positive", "prevalence"), hints, prevalence.ROLES)
-    return opening.read(source, role, (role,), hints, population.ROLES if role == "population" else count_columns.ROLES)
+    if role == "population":
+        return opening.read(source, role, (role,), hints, population.ROLES)
+    table = opening.read(source, role, (role,), hints, count_columns.ROLES)
+    date_headers.to_rows(table, role)
+    return table
 
 
 def counts_of(source: Source, role: str, rules: Rules | None = None, hints: Hints | None = None) -> Counts:
@@ -96,7 +102,7 @@ def read(given: SimpleNamespace, by_age: list[str]) -> Files:
         for role in SURVEYS
         if role in tables
     }
-    _note_doubts(given, tables, hints)
+    _note_doubts(given, tables)
     return Files(
         tables,
         matched,
@@ -142,9 +148,9 @@ def _counts(tables: dict[str, Table], layouts: dict[str, CountColumns], rules: d
     return found
 
 
-def _note_doubts(given: SimpleNamespace, tables: dict[str, Table], hints: Hints) -> None:
+def _note_doubts(given: SimpleNamespace, tables: dict[str, Table]) -> None:
     first = next(iter(tables.values()))
-    if any(first.named(header) in regions.columns(first) for header, _ in hints.where):
+    if set(first.filters) & set(SYNONYMS["region"]):
         for table in (tables[role] for role in SURVEYS if role in tables):
             if not table.find("region"):
                 table.note("it names no region, so it was taken for a survey of only the places that --where kept.")

@@ -18,7 +18,8 @@ FIXED_WEIGHTS = (
 def design(files: Files, whole: Design, how: Weighting, kind: str) -> list[str]:
     """What was read, how the sample was drawn and weighted, and what its groups are."""
     table, columns, strata = files.survey.table, files.layout.design, files.strata
-    notes, drawn = [*table.notes, *(files.people.table.notes if files.people else [])], whole.drawn()
+    tables, drawn = [table, files.people.table] if files.people else [table], whole.drawn()
+    notes = [*(note for each in tables for note in each.notes), *(each.account() for each in tables)]
     if "weight" in columns:
         notes.append(f"Column {table.headers[columns['weight']]!r} gives the sampling weights.")
     if "cluster" in columns:

@@ -1,6 +1,7 @@
 """Dates, and ISO or MMWR weeks. The order of day and month is decided from the whole column."""
 
 import re
+import shlex
 from datetime import date, timedelta
 from functools import lru_cache, partial
 
@@ -79,11 +80,15 @@ def parse_week(cell: object, calendar: str = "iso") -> date | None:
     return first if (first + timedelta(3)).year == year else None
 
 
+def is_date(cell: object) -> bool:
+    """Bare numbers do not count, although they could be serial dates."""
+    return not re.fullmatch(r"\d+([.,]\d+)?", labels.key(cell)) and any(parse_date(cell, o) for o in ORDERS)
+
+
 def holds_dates(table: Table, column: str) -> bool:
-    """Whether most of the first cells are dates. Bare numbers do not count, although they could be serial dates."""
-    cells = [cell for cell in table.cells[column][:500].unique() if cell != ""][:30]
-    dated = [not labels.key(cell).isdigit() and any(parse_date(cell, order) for order in ORDERS) for cell in cells]
-    return sum(dated) > 0.7 * len(cells)
+    """Whether most of the first cells are dates."""
+    cells = [cell for cell in table.cells[column][:500].unique() if labels.key(cell) not in labels.MISSING][:30]
+    return sum(map(is_date, cells)) > 0.7 * len(cells)
 
 
 def holds_weeks(table: Table, column: str) -> bool:
@@ -93,7 +98,16 @@ def holds_weeks(table: Table, column: str) -> bool:
         return not any(
             parse_date(key, order) for key in keys for order in ORDERS if not _WEEK.fullmatch(key) or len(key) == 5
         )
-    return all(re.fullmatch(r"\d{4} ?w\d\d?", key) for key in keys)
+    return all(re.fullmatch(r"\d{4} ?[ws]\d\d?", key) for key in keys) or _bare_weeks(keys)
+
+
+def _bare_weeks(keys: list[str]) -> bool:
+    """Such as 202041, unless all could be months, or days written as 201015."""
+    if not all(re.fullmatch(r"(19|20)\d\d ?[0-5]\d", key) for key in keys):
+        return False
+    could_be_months = all(int(key[-2:]) <= 12 for key in keys)
+    could_be_days = all(key.isdigit() and 1 <= int(key[2:4]) <= 12 and int(key[4:]) <= 31 for key in keys)
+    return not (could_be_months or could_be_days)
 
 
 def dates(table: Table, column: str, order: str | None) -> pd.Series:
@@ -102,11 +116,11 @@ def dates(table: Table, column: str, order: str | None) -> pd.Series:
         for o in ([order] if order else ORDERS)
     ]
     best = min(readings, key=lambda reading: reading.isna().sum())
-    table.refuse(
-        best.isna(),
-        column,
-        f"is not a date{f' read {order}' if order else ' like the rest of its column'}. Write it as 2020-05-11.",
-    )
+    remedy = "Write it as 2020-05-11."
+    if best.isna().all() and len(best) and parse_week(table.cells[column].iloc[0]):
+        remedy = f"If these are weeks, give --column {shlex.quote(f'week={table.headers[column]}')}"
+    how = f"read {order}" if order else "like the rest of its column"
+    table.refuse(best.isna(), column, f"is not a date {how}. {remedy}")
     if readings[0].notna().all() and readings[-1].notna().all():
         table.refuse(
             readings[0] != readings[-1],

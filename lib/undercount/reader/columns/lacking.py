@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from undercount.common.errors import InputError
 from undercount.common.text import listing
+from undercount.reader.cells import labels
 from undercount.reader.columns.hints import Hints
 from undercount.reader.tables.table import Table
 
@@ -29,22 +30,32 @@ def _headers(headers: list[str]) -> str:
     return listing((repr(header[:50]) for header in headers), 30)
 
 
+def _aimed(lack: Lack, lacks: list[Lack], hints: Hints) -> str:
+    """An option gets its file's prefix if it would also change another file, which has no need of it."""
+    if not lack.option.startswith(("--where", "--column date=", "--column 'date=")):
+        return lack.option
+    flag, pair = shlex.split(lack.option)
+    header = pair.partition("=")[0 if flag == "--where" else 2]
+    in_need = {other.table.what for other in lacks if other.option == lack.option}
+    spared = [headers for what, (_, headers) in hints.seen.items() if what not in in_need]
+    same_file = sum(name == lack.table.name for name, _ in hints.seen.values()) > len(in_need)
+    if same_file or any(labels.squeezed(header) in map(labels.squeezed, headers) for headers in spared):
+        return f"{flag} {shlex.quote(f'{lack.table.what}:{pair}')}"
+    return lack.option
+
+
 def refuse(lacks: list[Lack], hints: Hints) -> None:
-    sentences = []
+    sentences, seen = [], dict(hints.seen.values())
     for name in dict.fromkeys(lack.table.name for lack in lacks):
         own = [lack for lack in lacks if lack.table.name == name]
-        table, whats = own[0].table, "; ".join(dict.fromkeys(lack.what for lack in own))
-        sheets = {table.origin.sheet: hints.seen[name], **table.origin.other_sheets}
+        origin, whats = own[0].table.origin, "; ".join(dict.fromkeys(lack.what for lack in own))
+        sheets = {origin.sheet: seen[name], **origin.other_sheets}
         has = "; ".join(f"sheet {title!r} has {_headers(row)}" for title, row in sheets.items())
-        sentences.append(
-            f"{name}: {whats}. Its {has if table.origin.sheet else f'headers are {_headers(hints.seen[name])}'}."
-        )
+        sentences.append(f"{name}: {whats}. Its {has if origin.sheet else f'headers are {_headers(seen[name])}'}.")
     if unused := hints.unused():
-        others = {
-            name: headers for name, headers in hints.seen.items() if all(lack.table.name != name for lack in lacks)
-        }
-        sentences += [*unused, *(f"The headers of {name} are {_headers(headers)}." for name, headers in others.items())]
-    if options := list(dict.fromkeys(lack.option for lack in lacks if lack.option)):
+        others = [name for name in seen if all(lack.table.name != name for lack in lacks)]
+        sentences += [*unused, *(f"The headers of {name} are {_headers(seen[name])}." for name in others)]
+    if options := list(dict.fromkeys(_aimed(lack, lacks, hints) for lack in lacks if lack.option)):
         fill_in = ", with the right header for HEADER" if any("=HEADER" in option for option in options) else ""
         besides = ", beside the options that you gave" if hints.columns else ""
         sentences.append(f"Say what is what{besides}{fill_in}: {' '.join(options)}")

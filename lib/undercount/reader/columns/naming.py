@@ -5,6 +5,7 @@ import pandas as pd
 from undercount.common.errors import InputError
 from undercount.reader.cells import labels, numbers
 from undercount.reader.columns.hints import NONE, Hints
+from undercount.reader.columns.synonyms import WEEK_ROLES
 from undercount.reader.tables.table import Table
 
 _LABELS = ("cluster", "design_stratum", "id", "region", "sex", "age", "date", "week", "year")  # roles that are no count
@@ -13,15 +14,17 @@ _LABELS = ("cluster", "design_stratum", "id", "region", "sex", "age", "date", "w
 def apply(table: Table, hints: Hints, roles: tuple[str, ...]) -> None:
     """Each column that the user named gets the name of its role. One that had that name is put aside."""
     named: dict[str, tuple[list[str], str]] = {}
-    for role, header in hints.columns:
+    for role, header, given in hints.columns_of(table.what):
         columns = [table.named(header)] if table.named(header) else list(map(table.named, header.split("+")))
         if role in roles and all(columns):
+            if role in WEEK_ROLES:
+                table.week_day, role = role, "date"
             if named.setdefault(role, (columns, header))[0] != columns:
                 raise InputError(
                     f"{table.name}: --column names both {named[role][1]!r} and {header!r} for {role}. Keep one, "
                     "or add them as A+B."
                 )
-            hints.used.add((role, header))
+            hints.used.add(given)
         elif role in roles and header.lower() == NONE:
             table.declined.add(role)
     if not named:

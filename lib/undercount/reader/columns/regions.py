@@ -29,6 +29,8 @@ def choose(tables: list[Table]) -> None:
 
 def _labels(table: Table) -> dict[str, set[str]]:
     usable = [column for column in table.candidates("region") if column in table.told or column in columns(table)]
+    filled = [column for column in usable if (table.cells[column].to_numpy() == "").mean() < 0.25]
+    usable = filled or usable  # a country that is not split has no province
     return {column: set(table.labels(column).unique()) - labels.MISSING for column in usable}
 
 

@@ -6,6 +6,7 @@ from undercount.reader.cells import labels
 
 WEEK_STARTS = "week_start week_start_date week_starting week_beginning week_commencing start_date"
 WEEK_ENDS = "week_end week_end_date week_ending week_ending_date end_date"
+WEEK_ROLES = ("week_start", "week_ending")  # the role `date`, saying which day of its week each is
 OWN_DATES = {  # where a line list has several
     "admissions": (
         "admission_date",
@@ -31,11 +32,13 @@ _SYNONYMS = {
     "design_stratum": "design_stratum design_strata sampling_stratum sampling_strata",
     "id": "id participant_id person_id subject_id patient_id respondent_id individual_id sample_id pid seqn "
     "record_id study_id participant subject respondent",
-    "population": "population pop n_pop inhabitants habitants effectif count n size total freq",
+    "population": "population pop n_pop inhabitants habitants effectif count n size total freq "
+    "pop_data2020 pop_data2019 pop_data2018",
     "admissions": "admissions admission new_admissions hospital_admissions hospitalisations hospitalizations admitted "
     "hosp_obs incid_hosp count n",
-    "deaths": "deaths new_deaths death died fatalities deces incid_dc count n",
-    "cases": "cases new_cases confirmed_cases confirmed detected symptomatic sympt positives positive cas count n",
+    "deaths": "deaths new_deaths deaths_weekly death died fatalities deces incid_dc count n",
+    "cases": "cases new_cases cases_weekly confirmed_cases confirmed detected symptomatic sympt positives positive "
+    "cas count n",
     "tests": "tests new_tests tests_done tests_performed daily_tests n_tests tested n_tested count n",
     "prevalence": "prevalence",
     "prevalence_low": "prevalence_low",
@@ -45,7 +48,7 @@ _SYNONYMS = {
     "week": "week iso_week year_week semaine epiweek mmwr_week",
     "year": "year iso_year annee mmwr_year",
     "region": "region reg region_name area area_name location location_name place province state "
-    "county district country",
+    "county district country province_state country_region countries_and_territories",
     "age": "age age_years age_in_years age_group age_band age_class age_cat ages classe_d_age tranche_d_age",
     "sex": "sex sexe gender",
     "variable": "variable margin characteristic",

@@ -6,13 +6,13 @@ from typing import NamedTuple
 from undercount.reader.cells import calendar, labels, numbers
 from undercount.reader.columns import regions, splits
 from undercount.reader.columns.lacking import Lack, column_option, where_option
-from undercount.reader.columns.synonyms import OWN_DATES, SYNONYMS, looks_like_id
+from undercount.reader.columns.synonyms import OWN_DATES, SYNONYMS, WEEK_ROLES, looks_like_id
 from undercount.reader.counts import kinds
 from undercount.reader.tables.table import UNNAMED, Table
 
 SERIES = ("admissions", "deaths", "cases")
 TESTS = "tests"  # a series that may be smooth or fractional, and in which a zero is missing
-ROLES = ("date", "week", "year", "region", "age", "sex")  # that a table of counts has a use for
+ROLES = ("date", "week", *WEEK_ROLES, "year", "region", "age", "sex")  # that a table of counts has a use for
 
 
 class CountColumns(NamedTuple):

@@ -50,6 +50,9 @@ def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
     wholes = {label: names.pop(label) for label in totals.places(regions)}
     for name in wholes.values():
         table.note(f"left out {name!r}, which is the total of the other regions.")
+    in_wholes = keys.region.isin(wholes)
+    table.left_out["as total"] += int(in_wholes.sum())
+    table.left_out["with no count"] += int((counts.isna() & ~in_wholes).sum())
     regions = regions.drop(columns=list(wholes))
     regions = regions.where(regions > 0) if layout.role == TESTS else regions
     rows = _in_period(table, _with_spans(table, regions, by_week, rules), rules)

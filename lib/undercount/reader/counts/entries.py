@@ -62,9 +62,9 @@ def _keep_period(table: Table, layout: CountColumns, rules: Rules, days: pd.Seri
             strata = [table.labels(column) for column in (layout.region, *layout.parts) if column]
             known = days.where(early & (table.cells[layout.value] != ""))
             early &= days != (known.groupby(strata).transform("max") if strata else known.max())
-        table.drop(early, f"counts before --start {rules.start:%Y-%m-%d}")
+        table.drop(early, f"counts before --start {rules.start:%Y-%m-%d}", "by --start")
     if rules.end:
-        table.drop(days > rules.end, f"counts after --end {rules.end:%Y-%m-%d}")
+        table.drop(days > rules.end, f"counts after --end {rules.end:%Y-%m-%d}", "by --end")
 
 
 def _with_empty_cells(table: Table, layout: CountColumns, rules: Rules, counts: pd.Series) -> pd.Series:

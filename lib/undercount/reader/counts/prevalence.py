@@ -9,12 +9,12 @@ import pandas as pd
 from undercount.common.arrays import Z95
 from undercount.reader.cells import ages, calendar, labels, numbers
 from undercount.reader.columns.lacking import Lack, column_option
-from undercount.reader.columns.synonyms import WEEK_ENDS, column_key
+from undercount.reader.columns.synonyms import WEEK_ENDS, WEEK_ROLES
 from undercount.reader.tables import totals
 from undercount.reader.tables.table import Table
 
 INTERVAL = ["prevalence", "prevalence_low", "prevalence_high"]
-ROLES = ("date", "week", "year", "region", "age", "tested", "prevalence_low", "prevalence_high")
+ROLES = ("date", "week", *WEEK_ROLES, "year", "region", "age", "tested", "prevalence_low", "prevalence_high")
 _NATIONAL = ("", "national", "nationwide")
 _YES, _NO = ("1", "yes", "true"), ("", "0", "no", "false")
 
@@ -67,7 +67,7 @@ def read_surveys(table: Table, date_order: str | None, weeks: str | None) -> Sur
 def _middle_days(table: Table, when: str, order: str | None, weeks: str | None) -> pd.Series:
     if calendar.holds_weeks(table, when):
         return calendar.weeks(table, when, weeks) + pd.Timedelta(days=3)
-    days, header = calendar.dates(table, when, order), column_key(table.headers[when])
+    days, header = calendar.dates(table, when, order), table.says(when)
     ends = [column for column in (*WEEK_ENDS.split(), "date_end", "end") if column in table.cells and column != when]
     if ends and re.search("start|begin|commenc", header):
         table.note(f"dated each survey midway between {table.headers[when]} and {table.headers[ends[0]]}.")

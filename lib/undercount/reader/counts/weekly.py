@@ -4,14 +4,15 @@ import pandas as pd
 
 from undercount.common.errors import InputError
 from undercount.reader.cells import calendar
-from undercount.reader.columns.synonyms import WEEK_ENDS, WEEK_STARTS, column_key
+from undercount.reader.columns.lacking import column_option
+from undercount.reader.columns.synonyms import WEEK_ENDS, WEEK_STARTS
 from undercount.reader.counts.rules import Rules
 from undercount.reader.tables.table import Table
 
 
 def is_weekly(table: Table, when: str, days: pd.DatetimeIndex, rules: Rules) -> bool:
     """By the column of dates, or else by the gaps between them."""
-    if when == table.find("week") or column_key(table.headers[when]).startswith("week"):
+    if when == table.find("week") or table.says(when).startswith("week"):
         return True
     if calendar.holds_weeks(table, when):
         return True
@@ -29,14 +30,13 @@ def is_weekly(table: Table, when: str, days: pd.DatetimeIndex, rules: Rules) -> 
 
 
 def ends(table: Table, when: str, days: pd.DatetimeIndex, rules: Rules) -> pd.DatetimeIndex:
-    header, numbered = column_key(table.headers[when]), calendar.holds_weeks(table, when)
+    header, numbered = table.says(when), calendar.holds_weeks(table, when)
     on_mondays = (days.day_of_week == 0).mean() >= 0.5 and rules.kind in (None, "new", "line-list")
     starting = numbered or header in WEEK_STARTS.split() or (header not in WEEK_ENDS.split() and on_mondays)
     if not numbered:
         end, other = ("first", "week_ending") if starting else ("last", "week_start")
-        table.note(
-            f"the counts are weekly, and each date is the {end} day of its week. If not, name the column {other}."
-        )
+        doubt = "" if table.week_day else f" If not, give {column_option(table, f'{table.what}:{other}', [when])}"
+        table.note(f"the counts are weekly, and each date is the {end} day of its week.{doubt}")
     close = days.to_series().diff().dt.days < 5
     if close.any():
         raise InputError(

@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 from undercount.common.errors import InputError
 from undercount.reader.files import encodings
-from undercount.reader.files.grids import HEAD, Grid, Origin, Score, too_wide
+from undercount.reader.files.grids import HEAD, Grid, Origin, Score, check_shape, stray_quote, too_wide
 
 LARGE = 20_000_000  # bytes, from which progress is shown
 
@@ -25,14 +25,15 @@ def read(path: Path, content: bytes, score: Score, encoding: str | None) -> Grid
     delimiter = max(heads, key=lambda mark: score(heads[mark], ""))
     if not heads[delimiter]:
         return Grid(pd.DataFrame())
-    cells = _parsed(path, content, delimiter, max(map(len, heads[delimiter])))
+    lines = _count_lines(content)
+    cells = _parsed(path, content, delimiter, lines, max(map(len, heads[delimiter])))
     cells.index += 1
-    if content.count(b'"') % 2:
-        for column in cells:
-            swallowed = cells[column].str.contains(rf"(?s){re.escape(delimiter)}.*\n|\n.*{re.escape(delimiter)}")
-            if swallowed.any():
-                raise _unclosed(path, swallowed.idxmax())
-    return Grid(cells, Origin(delimiter), [note] if note else [], padded=_padded(content, delimiter))
+    return Grid(cells, Origin(delimiter), [note] if note else [], _padded(content, delimiter), lines != len(cells))
+
+
+def _count_lines(content: bytes) -> int:
+    ends = content.count(b"\n") + content.count(b"\r") - content.count(b"\r\n")
+    return ends if content.endswith((b"\n", b"\r")) else ends + 1
 
 
 def _padded(content: bytes, delimiter: str) -> bool:
@@ -50,10 +51,6 @@ def _head(content: bytes, delimiter: str) -> list[list[str]]:
     return list(islice(filter(any, csv.reader(text, delimiter=delimiter, skipinitialspace=True)), HEAD))
 
 
-def _unclosed(path: Path, row: object) -> InputError:
-    return InputError(f"{path}, row {row}: a quotation mark is never closed. Close it or remove it.")
-
-
 class _Counted(io.BytesIO):
     """Bytes that move a progress bar as they are read."""
 
@@ -67,11 +64,12 @@ class _Counted(io.BytesIO):
     read = read1
 
 
-def _parsed(path: Path, content: bytes, delimiter: str, width: int) -> pd.DataFrame:
+def _parsed(path: Path, content: bytes, delimiter: str, lines: int, width: int) -> pd.DataFrame:
     """pandas' parser, with every cell as text. It has to be told the width of the widest row."""
     source = _Counted(content)
     first_line = re.match(rb"[^\r\n]*", content[:100_000])
     width = max(width, first_line[0].count(delimiter.encode()) + 1 if first_line and b'"' not in first_line[0] else 0)
+    check_shape(path, lines, width)
     options = {"dtype": object, "na_filter": False, "skip_blank_lines": False, "skipinitialspace": True}
     try:
         with tqdm(
@@ -86,8 +84,8 @@ def _parsed(path: Path, content: bytes, delimiter: str, width: int) -> pd.DataFr
     except pd.errors.ParserError as error:
         if wider := re.search(r"in line (\d+), saw (\d+)", str(error)):
             if int(wider[2]) < 3 * width + 10:
-                return _parsed(path, content, delimiter, max(int(wider[2]), width + 1))
+                return _parsed(path, content, delimiter, lines, max(int(wider[2]), width + 1))
             raise too_wide(str(path), wider[1]) from None
         if unclosed := re.search(r"starting at row (\d+)", str(error)):
-            raise _unclosed(path, int(unclosed[1]) + 1) from None
+            raise stray_quote(str(path), int(unclosed[1]) + 1) from None
         raise InputError(f"{path} is not a table of text. Save it as CSV or .xlsx.") from None

@@ -7,7 +7,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -20,7 +20,8 @@ from undercount.common.text import listing, several
 from undercount.reader.files import grids
 
 UNCOMPUTED = "=(a formula with no saved value)"
-_FORMULA = re.compile(rb"<c ([^>]*)><f\b(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v\s*/>|<v></v>)?</c>")
+_FORMULA = re.compile(rb"<c ([^>]*)><f\b(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v\s*/>|<v>([^<]*)</v>)?</c>")
+_RECALCULATE = re.compile(rb'fullCalcOnLoad="(1|true)"')
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,20 @@ class Merged:
         return f"{self.value:.15g}"
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, list[Any]]]:
+def _rows(sheet: Any) -> Iterator[tuple[int, dict[int, Any]]]:
+    """Each row's number and its filled cells, by column. One coloured cell can make a row 16,384 wide."""
     sheet.reset_dimensions()
     for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
-        if any(cell is not None for cell in cells):
-            yield number, ["" if cell is None else cell for cell in cells]
+        if count := len(cells) - cells.count(None):
+            yield number, dict(islice(((at, cell) for at, cell in enumerate(cells) if cell is not None), count))
+
+
+def _cells(rows: Iterable[tuple[int, dict[int, Any]]]) -> pd.DataFrame:
+    """Only the columns that hold something."""
+    numbered = dict(rows)
+    columns = sorted({at for row in numbered.values() for at in row})
+    filled = [[row.get(at, "") for at in columns] for row in numbered.values()]
+    return pd.DataFrame(filled, list(numbered), columns, dtype=object)
 
 
 def read(path: Path, content: bytes, score: grids.Score) -> grids.Grid:
@@ -50,10 +60,13 @@ def read(path: Path, content: bytes, score: grids.Score) -> grids.Grid:
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            heads = {sheet.title: [cells for _, cells in islice(_rows(sheet), grids.HEAD)] for sheet in visible}
+            heads = {sheet.title: _cells(islice(_rows(sheet), grids.HEAD)).to_numpy().tolist() for sheet in visible}
             chosen = max(visible, key=lambda sheet: score(heads[sheet.title], sheet.title))
-            cells = pd.DataFrame.from_dict(dict(_rows(chosen)), orient="index", dtype=object).fillna("")
+            cells = _cells(_rows(chosen))
             xml = archive.read(chosen._worksheet_path)
+            to_recalculate = any(
+                _RECALCULATE.search(archive.read(n)) for n in archive.namelist() if "workbook.xml" in n
+            )
     except InputError:
         raise
     except Exception:  # a damaged archive can fail anywhere in the zip and XML readers
@@ -62,7 +75,9 @@ def read(path: Path, content: bytes, score: grids.Score) -> grids.Grid:
     if unread := [f"{s.title!r}{'' if s in visible else ' (hidden)'}" for s in book.worksheets if s is not chosen]:
         notes.insert(0, f"read sheet {chosen.title!r} only, and not {listing(unread)}.")
     others = {title: _wordiest(head) for title, head in heads.items() if head and title != chosen.title}
-    return grids.Grid(_with_formulas(cells, xml), grids.Origin("", chosen.title, others, book.epoch.date()), notes)
+    cells = _marked(cells, _uncomputed(xml, to_recalculate))
+    origin = grids.Origin("", chosen.title, others, book.epoch.date())
+    return grids.Grid(cells.set_axis(range(cells.shape[1]), axis=1), origin, notes)
 
 
 def _wordiest(rows: list[list[Any]]) -> list[str]:
@@ -94,17 +109,33 @@ def _hidden_rows(cells: pd.DataFrame, xml: bytes) -> list[str]:
     return [note] if len(hidden) else []
 
 
-def _with_formulas(cells: pd.DataFrame, xml: bytes) -> pd.DataFrame:
-    """Mark the formulas that were never computed. One whose result is an empty text has the type `str`."""
+def _uncomputed(xml: bytes, to_recalculate: bool) -> list[tuple[int, int]]:
+    """The row and column of each formula that was never computed.
+
+    It has no value, unless its type says that the value is an empty text. Or else a program saved 0 for every formula
+    of its column, and asked for the workbook to be recalculated.
+    """
     from openpyxl.utils import coordinate_to_tuple
 
-    tags = [tag for tag in _FORMULA.findall(xml) if b't="str"' not in tag]
-    places = [coordinate_to_tuple(name.decode()) for tag in tags for name in re.findall(rb'\br="([A-Z]+\d+)"', tag)]
+    values = {
+        coordinate_to_tuple(name.decode()): value
+        for tag, value in _FORMULA.findall(xml)
+        for name in re.findall(rb'\br="([A-Z]+\d+)"', tag)
+        if value or b't="str"' not in tag
+    }
+    computed = {column for (_, column), value in values.items() if value not in (b"", b"0")}
+    return [
+        (row, column - 1)
+        for (row, column), value in values.items()
+        if not value or (to_recalculate and column not in computed)
+    ]
+
+
+def _marked(cells: pd.DataFrame, places: list[tuple[int, int]]) -> pd.DataFrame:
     if places:
-        rows, columns = (pd.Index(set(each)) for each in zip(*places, strict=True))
-        cells = cells.reindex(
-            index=cells.index.union(rows), columns=cells.columns.union(columns - 1), fill_value=""
-        ).astype(object)
+        rows, columns = (sorted(set(each)) for each in zip(*places, strict=True))
+        cells = cells.reindex(index=cells.index.union(rows), columns=cells.columns.union(columns), fill_value="")
+        cells = cells.astype(object)
     for row, column in places:
-        cells.at[row, column - 1] = UNCOMPUTED
+        cells.at[row, column] = UNCOMPUTED
     return cells

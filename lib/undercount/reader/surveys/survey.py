@@ -48,6 +48,7 @@ def read_survey(
     counts = counts.mul(weight > 0, axis=0) if "weight" in design else counts
     if not counts.tested.sum():
         raise InputError(f"{table.name} has no usable row: nobody has a result. Fill in the results.")
+    table.left_out["with no result that counts"] += int((counts.tested == 0).sum())
     negative = counts.tested - counts.positive
     sums = {"weight_0": weight * negative, "weight_1": weight * counts.positive}
     sums |= {"square_0": weight**2 * negative, "square_1": weight**2 * counts.positive}

@@ -6,17 +6,15 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from undercount.common.errors import InputError
-from undercount.reader.cells import labels
+from undercount.reader.cells import calendar, labels
 from undercount.reader.columns.hints import Hints
 from undercount.reader.columns.synonyms import ONLY_IN_HEADERS, SYNONYMS, column_key
 from undercount.reader.files import grids
+from undercount.reader.tables import likeness
+from undercount.reader.tables.likeness import NEIGHBOURS
 
-_FIGURE = re.compile(r"[<>≤≥=+\-− ]*\d[\d.,:/ \-'tw%+]*", re.IGNORECASE)
-
-
-def is_figure(cell: object) -> bool:
-    """A number, a date or a band of ages."""
-    return bool(_FIGURE.fullmatch(str(cell)))
+FEWEST_DATES = 5  # in a row, for it to be preferred as a header of dates
+_CAPTION = re.compile(r":$|^#|\b(year|date|source|updated?|version|total|period|notes?|table|as of)\b")
 
 
 class Sought(NamedTuple):
@@ -28,31 +26,73 @@ class Sought(NamedTuple):
 
     @classmethod
     def of(cls, what: str, values: tuple[str, ...], hints: Hints) -> "Sought":
-        told = [part for role, header in hints.columns if role in values for part in (header, *header.split("+"))]
+        told = [
+            part
+            for role, header, _ in hints.columns_of(what)
+            if role in values
+            for part in (header, *header.split("+"))
+        ]
         return cls(what, {name for role in values for name in SYNONYMS[role]}, set(map(labels.squeezed, told)))
 
-    def rank(self, cells: list[Any]) -> tuple[int, ...]:
-        """How much a row looks like this header."""
-        names = set(map(column_key, cells)) - {""}
+    def rank(self, rows: list[list[Any]], at: int) -> tuple[int, ...]:
+        """How much a row looks like this header. A known word, such as `positive`, is no sign in a row of data."""
+        names = set(map(column_key, rows[at])) - {""}
         if not self.known:
-            return (len(names) > 1 and not str(cells[0]).startswith("#"),)
-        has_value = 2 * bool(self.told & set(map(labels.squeezed, names))) or bool(names & self.known)
-        words = [not is_figure(cell) for cell in cells if cell != ""]
-        return has_value, len(names & ONLY_IN_HEADERS), len(words) > 1 and all(words), sum(words)
+            return (len(names) > 1 and not str(rows[at][0]).startswith("#"),)
+        words = [not likeness.is_figure(cell) for cell in rows[at] if cell != ""]
+        has_dates = len(words) >= FEWEST_DATES and all(map(calendar.is_date, rows[at][-FEWEST_DATES:]))
+        has_value, known = has_dates or bool(names & self.known), len(names & ONLY_IN_HEADERS)
+        if (has_value or known) and _is_data(rows, at):
+            has_value, known = False, 0
+        return 2 if self.is_told(rows[at]) else has_value, known, len(words) > 1 and all(words), sum(words)
+
+    def is_told(self, row: list[Any]) -> bool:
+        return bool(self.told and self.told & set(map(labels.squeezed, row)))
 
     def score(self, rows: list[list[Any]], title: str) -> tuple[Any, ...]:
         """The best header; then a sheet named for the table; then the delimiter that most rows hold."""
-        best = max((self.rank(cells)[:2] for cells in rows), default=())
+        best = max((self.rank(rows, at)[:2] for at in range(len(rows))), default=())
         return best[:1], labels.key(title) == self.what, best, 0 if title else sum(len(cells) > 1 for cells in rows)
 
 
-def find(name: str, cells: pd.DataFrame, sought: Sought) -> int:
-    """The number of the header's row."""
+def _is_data(rows: list[list[Any]], at: int) -> bool:
+    return likeness.is_data(rows[at], rows[at + 1 :][:NEIGHBOURS] or rows[1:at][-NEIGHBOURS:])
+
+
+def find(name: str, cells: pd.DataFrame, sought: Sought) -> tuple[int, int]:
+    """The number of the header's row, and how many rows of title stand above it."""
     first = zip(cells.index[:1000], cells[:1000].to_numpy().tolist(), strict=True)
-    head = [(number, row) for number, row in first if any(cell != "" for cell in row)][: grids.HEAD]
-    if not head:
+    filled = {number: row for number, row in first if any(str(cell).strip() for cell in row)}
+    if not filled:
         raise InputError(f"{name} is empty. It needs a header and rows of {sought.what}.")
-    return max(head, key=lambda numbered: sought.rank(numbered[1]))[0]
+    numbers, rows = list(filled), list(filled.values())
+    at = max(range(min(len(rows), grids.HEAD)), key=lambda each: sought.rank(rows, each))
+    if sought.known:
+        _refuse_lost_rows(name, numbers, rows, at, sought)
+    return numbers[at], at
+
+
+def _refuse_lost_rows(name: str, numbers: list[int], rows: list[list[Any]], at: int, sought: Sought) -> None:
+    """Data that would be taken for the header, or for a title above it."""
+    header, below = rows[at], rows[at + 1 :][:NEIGHBOURS]
+    is_named = sought.is_told(header) or set(map(column_key, header)) & ONLY_IN_HEADERS
+    if not is_named and any(map(likeness.is_figure, header)) and _is_data(rows, at):
+        raise InputError(f"{name}, row {numbers[0]}: the rows look like data, with no header above them. Add one.")
+    above = zip(numbers, rows[:at], strict=False)
+    lost = [number for number, row in above if _could_be_row(row, header) and likeness.is_data(row, below)]
+    if len(lost) > 2 or numbers[at] - 1 in lost:
+        raise InputError(
+            f"{name}, row {lost[0]}: this looks like data, but stands above the header in row {numbers[at]}. "
+            "Move the header to the top, and keep one table in a file."
+        )
+
+
+def _could_be_row(row: list[Any], header: list[Any]) -> bool:
+    """It fills the first column and most of the others, and does not begin as `Year` or `Updated:` does."""
+    cells = [cell for cell, named in zip(row, header, strict=True) if named != ""]
+    if not cells or cells[0] == "" or 2 * cells.count("") >= len(cells):
+        return False
+    return column_key(cells[0]) not in ONLY_IN_HEADERS and not _CAPTION.search(labels.key(cells[0]))
 
 
 def columns(name: str, row: int, header: list[Any], cells: pd.DataFrame, is_text: bool) -> dict[str, int]:

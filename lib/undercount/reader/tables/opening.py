@@ -1,5 +1,6 @@
 """The first three stages, which every file passes through: file, table, columns."""
 
+from collections import Counter
 from os import PathLike
 from pathlib import Path
 
@@ -9,9 +10,9 @@ from undercount.common.errors import InputError
 from undercount.reader.cells import labels
 from undercount.reader.columns import naming
 from undercount.reader.columns.hints import Hints
-from undercount.reader.files import formats
+from undercount.reader.files import formats, frames
 from undercount.reader.files.grids import Grid
-from undercount.reader.tables import header, rows
+from undercount.reader.tables import header, rows, where
 from undercount.reader.tables.header import Sought
 from undercount.reader.tables.table import Source, Table
 
@@ -26,8 +27,8 @@ def read(
     hints = hints or Hints()
     sought = Sought.of(what, values, hints)
     table = _table(*_grid(source, sought, hints.encoding), sought)
-    hints.seen[table.name] = list(table.headers.values())
-    rows.keep_wanted(table, hints)
+    hints.seen[what] = table.name, list(table.headers.values())
+    where.apply(table, hints)
     naming.apply(table, hints, (*values, *roles))
     return table
 
@@ -37,23 +38,29 @@ def _grid(source: Source, sought: Sought, encoding: str | None) -> tuple[str, Gr
     if isinstance(source, pd.Series):
         source = source.to_frame(source.name or sought.what)
     if isinstance(source, pd.DataFrame):
-        return f"the {sought.what} table", formats.of_frame(source)
+        return f"the {sought.what} table", frames.grid(source)
     if isinstance(source, str | PathLike):
-        return str(Path(source)), formats.of_file(Path(source), sought.score, encoding)
+        return str(Path(source)), formats.read(Path(source), sought.score, encoding)
     raise InputError(f"The {sought.what} cannot be a {type(source).__name__}: give a DataFrame or the path of a file.")
 
 
 def _table(name: str, grid: Grid, sought: Sought) -> Table:
-    row, names = 0, grid.header
+    """Each row that is not empty is title, header, data or footnote. Totals are found in later stages."""
+    if grid.multiline:
+        rows.refuse_swallowed(name, grid.cells, grid.origin.delimiter)
+    row, titles, names = 0, 0, grid.header
     if names is None:
-        row = header.find(name, grid.cells, sought)
-        names = grid.cells.loc[row].tolist()
-    cells = rows.filled(grid.cells.loc[row + 1 :], names, grid.padded)
+        row, titles = header.find(name, grid.cells, sought)
+        names = [cell.strip() if isinstance(cell, str) else cell for cell in grid.cells.loc[row]]
+    cells = rows.filled(grid.cells.loc[row + 1 :], grid.padded)
     places = header.columns(name, row, names, cells, is_text=bool(grid.origin.delimiter))
     headers = {column: labels.shown(names[at]) or f"column {at + 1}" for column, at in places.items()}
-    table = Table(name, cells[list(places.values())].set_axis(list(places), axis=1), headers, grid.origin)
+    cells = cells[list(places.values())].set_axis(list(places), axis=1)
+    table = Table(name, sought.what, cells, headers, grid.origin, titles + len(cells), Counter({"as title": titles}))
     for note in grid.notes:
         table.note(note)
+    rows.drop_repeated_header(table, [names[at] for at in places.values()])
     rows.drop_units(table)
+    rows.refuse_unsplit(table)
     rows.drop_remarks(table)
     return table

@@ -1,4 +1,4 @@
-"""Which rows under the header are data, and which of those the user wants."""
+"""Which rows under the header are data."""
 
 import re
 from typing import Any
@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from undercount.common.errors import InputError
-from undercount.common.text import listing, several
 from undercount.reader.cells import labels
-from undercount.reader.columns.hints import Hints
-from undercount.reader.tables.header import is_figure
+from undercount.reader.files import grids
+from undercount.reader.tables import likeness
+from undercount.reader.tables.likeness import NEIGHBOURS
 from undercount.reader.tables.table import Table
 
 _UNIT = re.compile(
@@ -20,12 +19,31 @@ _REMARK = re.compile(r"# |```|(sources?|notes?) ?:", re.IGNORECASE)
 _SENTENCE = re.compile(r"[^\W\d]{3}.*\s")
 
 
-def filled(cells: pd.DataFrame, header: list[Any], padded: bool) -> pd.DataFrame:
-    """Without spaces around the cells, empty rows, or rows that repeat the header."""
+def filled(cells: pd.DataFrame, padded: bool) -> pd.DataFrame:
+    """Without spaces around the cells, and without empty rows."""
     if padded:
         cells = pd.DataFrame({at: _stripped(column) for at, column in cells.items()}, cells.index, copy=False)
-    skipped = _rows_equal(cells, [""] * len(header)) | _rows_equal(cells, header)
-    return cells[~skipped] if skipped.any() else cells
+    empty = _rows_equal(cells, [""] * cells.shape[1])
+    return cells[~empty] if empty.any() else cells
+
+
+def refuse_swallowed(name: str, cells: pd.DataFrame, delimiter: str) -> None:
+    """A cell may hold several lines, but not lines of data: those lie between two stray quotation marks."""
+    broken = np.zeros(len(cells), bool)
+    for _, column in cells.items():
+        broken |= column.isin([cell for cell in column.unique() if "\n" in cell or "\r" in cell]).to_numpy()
+    whole = cells.iloc[np.flatnonzero(~broken)[:1000][1:][-NEIGHBOURS:]].to_numpy().tolist()
+    for number, row in zip(cells.index[broken], cells[broken].to_numpy(), strict=True):
+        first, *later = (line.split(delimiter) for line in re.split(r"[\r\n]+", delimiter.join(row)))
+        wide = [line for line in later[:NEIGHBOURS] if 2 * len(line) > len(row)]
+        if any(likeness.is_data(line, [first, *whole]) for line in wide):
+            raise grids.stray_quote(name, number)
+
+
+def drop_repeated_header(table: Table, header: list[Any]) -> None:
+    """As where files were joined. Under a lone header `positive`, the same word is a result."""
+    if any(likeness.kind(cell) != "result" for cell in header):
+        table.drop(_rows_equal(table.cells, header), "repeats of the header", "as header")
 
 
 def _stripped(column: pd.Series) -> pd.Series:
@@ -40,20 +58,24 @@ def _rows_equal(cells: pd.DataFrame, row: list[Any]) -> np.ndarray:
     """Column by column, so that most rows are compared only once."""
     found = np.arange(len(cells))
     for at, cell in enumerate(row):
-        found = found[cells[at].to_numpy()[found] == cell]
+        found = found[cells.iloc[:, at].to_numpy()[found] == cell]
     return np.bincount(found, minlength=len(cells)) > 0
 
 
 def drop_units(table: Table) -> None:
     """A first row that has no figure where every other row has one. Its words are kept: they may name a rate."""
-    head = table.cells[:30].to_numpy()
+    head = table.cells[:NEIGHBOURS].to_numpy()
     if len(head) < 3:
         return
-    figures = np.vectorize(is_figure)(head)
+    figures = np.vectorize(likeness.is_figure)(head)
     numeric = figures[1:].mean(axis=0) > 0.8
-    if not figures[0, numeric].any() and any(_UNIT.search(labels.shown(cell).lower()) for cell in head[0, numeric]):
+    words = [labels.shown(cell).lower() for cell in head[0, numeric] if likeness.kind(cell)]
+    if figures[0, numeric].any() or not any(map(_UNIT.search, words)):
+        return
+    has_label = (head[1:] == head[0]).any(axis=0) & (head[0] != "")
+    if not has_label.any() and "result" not in map(likeness.kind, head[0, ~numeric]):
         table.units = dict(zip(table.cells, map(str, head[0]), strict=True))
-        table.drop(np.arange(len(table.cells)) == 0, "a row of units")
+        table.drop(np.arange(len(table.cells)) == 0, "a row of units", "as header")
 
 
 def drop_remarks(table: Table) -> None:
@@ -63,28 +85,23 @@ def drop_remarks(table: Table) -> None:
     if not cells.empty:
         first, narrow = cells.iloc[:, 0].to_numpy(), cells.shape[1] < 3 and len(cells) < 100_000
         short = np.flatnonzero(narrow | (cells.iloc[:, -1].to_numpy() == ""))
-        found[short] = [bool(_REMARK.match(str(cell))) for cell in first[short]]
+        marked = [cell for cell in pd.unique(first[short]) if isinstance(cell, str) and _REMARK.match(cell)]
+        found[short] = pd.Series(first[short]).isin(marked)
         for at in reversed(range(len(cells)) if cells.shape[1] > 1 else []):
             if any(cell != "" for cell in cells.iloc[at, 1:]):
                 break
             found[at] |= bool(_SENTENCE.search(str(first[at])))
-    table.drop(found, "remarks")
+    table.drop(found, "remarks", "as footnote")
 
 
-def keep_wanted(table: Table, hints: Hints) -> None:
-    """The rows of `--where`."""
-    wanted: dict[str, list[tuple[str, str]]] = {}
-    for header, value in hints.where:
-        if column := table.named(header):
-            wanted.setdefault(column, []).append((header, value))
-    for column, given in wanted.items():
-        cells, kept = table.labels(column), {table.label(column, value): value for _, value in given}
-        if absent := sorted(value for label, value in kept.items() if not (cells == label).any()):
-            raise InputError(
-                f"{table.name}: --where finds no row with {table.headers[column]} {absent[0]!r}. "
-                f"Choose from {listing(map(repr, table.spellings(column).values()), 12)}."
-            )
-        table.cells = table.cells[cells.isin(kept)]
-        rows = several(len(table.cells), "row")
-        table.note(f"kept the {rows} whose {table.headers[column]} is {' or '.join(kept.values())}.")
-        hints.used.update(given)
+def refuse_unsplit(table: Table) -> None:
+    """Rows with another delimiter than the header's land whole in the first column."""
+    cells = table.cells
+    if not table.origin.delimiter or cells.shape[1] < 2:
+        return
+    alone = cells.iloc[:, 0][_rows_equal(cells.iloc[:, 1:], [""] * (cells.shape[1] - 1))]
+    neighbours = cells[:NEIGHBOURS].drop(index=alone.index, errors="ignore").to_numpy().tolist()
+    for row, cell in alone[:1000].items():
+        parts = re.split(r"[,;\t|]", cell)
+        if len(parts) >= cells.shape[1] and likeness.is_data(parts, neighbours):
+            raise table.error(row, "its cells are parted by another sign than the header's. Use one delimiter.")

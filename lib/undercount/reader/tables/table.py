@@ -1,5 +1,6 @@
 """A table whose cells are kept as they were typed, with the number of each row in its file."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,7 +13,7 @@ from undercount.common.arrays import Array
 from undercount.common.errors import InputError
 from undercount.common.text import listing, several
 from undercount.reader.cells import labels
-from undercount.reader.columns.synonyms import SYNONYMS
+from undercount.reader.columns.synonyms import SYNONYMS, column_key
 from undercount.reader.files.grids import Origin
 from undercount.reader.files.workbooks import UNCOMPUTED
 
@@ -27,15 +28,21 @@ class NothingLeft(InputError):
 
 @dataclass
 class Table:
-    name: str
+    name: str  # of its file
+    what: str  # it is read for, such as cases
     cells: pd.DataFrame  # columns by header key, rows by their number in the file, "" where empty
     headers: dict[str, str]  # as typed
     origin: Origin
+    rows: int  # in the file, without the header and empty ones
+    left_out: Counter[str]  # how many of those are not used, by the reason
     notes: list[str] = field(default_factory=list)  # what was assumed, for the user to check
     units: dict[str, str] = field(default_factory=dict)  # from a row under the header
     told: set[str] = field(default_factory=set)  # the roles for which the user named a column
     declined: set[str] = field(default_factory=set)  # and those that the user said no column has
     chosen: dict[str, str] = field(default_factory=dict)  # the column of a role, where more than its name decides
+    week_day: str = ""  # `week_start` or `week_ending`, if the user named the dates so
+    filters: dict[str, Array] = field(default_factory=dict)  # by column, the rows of `unfiltered` that --where keeps
+    unfiltered: "Table | None" = None
     adapted: bool = False  # whether an adapter for one of our sources rewrote it
 
     def note(self, text: str, prefix: str = "") -> None:
@@ -45,6 +52,12 @@ class Table:
     def warn(self, text: str) -> None:
         """A note on something that may well change the answer."""
         self.note(text, "Warning: ")
+
+    def account(self) -> str:
+        """A sentence on what became of every row."""
+        reasons = listing(f"{count:,} {reason}" for reason, count in self.left_out.items() if count)
+        used = several(self.rows - self.left_out.total(), "row")
+        return f"{Path(self.name).name}: used {used} for the {self.what}, and left out {reasons}."
 
     def error(self, row: object, text: str) -> InputError:
         return InputError(f"{self.name}, row {row}: {text}")
@@ -81,6 +94,10 @@ class Table:
         """Settle a role's column where more than its name decides, unless the user has."""
         if role not in self.told | self.declined:
             self.chosen[role] = column
+
+    def says(self, when: str) -> str:
+        """What the column of dates is called, which may tell that they start or end weeks."""
+        return self.week_day or column_key(self.headers[when])
 
     def named(self, header: str) -> str:
         """The column that a user means: by its exact header, or else whatever its case and spacing."""
@@ -129,14 +146,15 @@ class Table:
             )
         return self.spellings(column)
 
-    def drop(self, rows: pd.Series | Array, what: str) -> None:
-        """Leave out rows, and say so. A Series may also hold rows that have gone already."""
+    def drop(self, rows: pd.Series | Array, what: str, reason: str = "") -> None:
+        """Leave out rows, say so, and count them under `reason`. A Series may hold rows that are gone."""
         rows = (rows.reindex(self.cells.index) if isinstance(rows, pd.Series) else rows).astype(bool)
         if rows.any():
             numbers = self.cells.index[rows]
             more = [f"{len(numbers) - 4:,} more"] if len(numbers) > 5 else []
             named = listing([*numbers[: 4 if more else 5], *more])
             self.note(f"left out {what}: {'rows' if len(numbers) > 1 else 'row'} {named}.")
+            self.left_out[reason or ("as total" if "total" in what else "as noted")] += len(numbers)
             self.cells = self.cells[~rows]
         if self.cells.empty:
             why = f": all are {what}. Check the file and the options" if rows.any() else ". Add rows under the header"

@@ -1,0 +1,49 @@
+"""Whether a line looks like the rows of data around it, going by the kind of cell that each column holds."""
+
+import re
+from collections import Counter
+from itertools import zip_longest
+from typing import Any
+
+from undercount.reader.cells import calendar, labels
+
+NEIGHBOURS = 30  # rows that show what the columns hold
+_FIGURE = re.compile(r"[<>≤≥=+\-− ]*\d[\d.,:/ \-'tw%+]*", re.IGNORECASE)
+_RESULT = re.compile(r"(sero)?(pos|neg)(iti[fv][eo]?|ati[fv][eo]?)?|(not )?detected|equivocal")
+
+
+def is_figure(cell: object) -> bool:
+    """A number, a date or a band of ages."""
+    return bool(_FIGURE.fullmatch(str(cell)))
+
+
+def kind(cell: object) -> str:
+    """`date`, `number`, `result`, `word`, or nothing for a cell that is missing."""
+    if (key := labels.key(cell)) in labels.MISSING:
+        return ""
+    if calendar.is_date(cell):
+        return "date"
+    if is_figure(labels.shown(cell)):
+        return "number"
+    return "result" if _RESULT.fullmatch(key) else "word"
+
+
+def _usual(column: tuple[Any, ...]) -> str:
+    """The kind of nearly all of a column's filled cells. Words may be anything, so a mixed column holds words."""
+    kinds = Counter(filter(None, map(kind, column)))
+    commonest, count = max(kinds.items(), key=lambda pair: pair[1], default=("word", 0))
+    return commonest if count >= 0.8 * kinds.total() else "word"
+
+
+def is_data(row: list[Any], neighbours: list[list[Any]]) -> bool:
+    """No cell is out of place in its column, and one at least is of the column's kind or among its labels."""
+    others = [each for each in neighbours if each != row]
+    agrees = False
+    for cell, column in zip(row, zip_longest(*others, fillvalue=""), strict=False):
+        if not (own := kind(cell)):
+            continue
+        usual = _usual(column)
+        if usual not in ("word", own):
+            return False
+        agrees |= usual != "word" or cell in column
+    return agrees
