@@ -7,6 +7,9 @@ import pandas as pd
 import undercount
 from undercount.methods import options
 from undercount.methods.epidemic import reading
+from undercount.methods.survey import reading as survey_reading
+from undercount.reader.columns.hints import Hints
+from undercount.reader.surveys.results import Coding
 
 
 def table(text):
@@ -27,3 +30,9 @@ def files(**given):
     """What `detection` reads, without the fit."""
     defaults = {name: default for name, (_, default) in options.of(undercount.detection).items()}
     return reading.read(SimpleNamespace(**defaults | given), [])
+
+
+def survey_of(source, column=None, where=None):
+    """What `serosurvey` reads, without the estimate."""
+    hints = Hints.given(column, where, None, survey_reading.ROLES)
+    return survey_reading.read(source, None, hints, Coding(), None, None, None).survey

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from undercount.reader.cells import calendar, labels, numbers
+from undercount.reader.cells import age_units, calendar, labels, numbers
 from undercount.reader.columns import regions, splits
 from undercount.reader.columns.lacking import Lack, column_option
 from undercount.reader.columns.synonyms import column_key
@@ -25,6 +25,7 @@ class Population(NamedTuple):
 def lacks(table: Table) -> list[Lack]:
     """Bring the table to one row per stratum, and say what it then lacks."""
     join_ages(table)
+    age_units.to_years(table)
     _reshape(table)
     if table.find("population"):
         return []

@@ -1,6 +1,5 @@
 """All the files of one call of `detection`: opened together, so that one message can say what they lack."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from types import SimpleNamespace
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from undercount.reader import population
 from undercount.reader.columns import lacking, regions
 from undercount.reader.columns.hints import Hints, Pairs, pairs
 from undercount.reader.columns.synonyms import SYNONYMS
-from undercount.reader.counts import age_coverage, count_columns, kinds, matching, mixing, prevalence
+from undercount.reader.counts import age_coverage, count_columns, kinds, matching, mixing, mixups, prevalence
 from undercount.reader.counts.count_columns import SERIES, TESTS, CountColumns
 from undercount.reader.counts.counting import Counts, read_counts
 from undercount.reader.counts.matching import Place
@@ -85,7 +84,7 @@ def read(given: SimpleNamespace, by_age: list[str]) -> Files:
     people, series = tables["population"], [role for role in (*SERIES, TESTS) if role in tables]
     kind = {role: spf.adapt(tables[role], role) or declared.get(role, rules.kind) for role in series}
     layouts = _columns(tables, kind, hints)
-    _refuse_same_counts(sources, tables, layouts)
+    mixups.check(sources, tables, layouts, {"admissions": given.admission_delay, "deaths": given.death_delay})
 
     region = people.find("region")
     rules = rules._replace(known_regions=frozenset(people.keys(region)) - {""} if region else frozenset())
@@ -136,15 +135,21 @@ def _columns(tables: dict[str, Table], kind: dict[str, str | None], hints: Hints
 
 
 def _counts(tables: dict[str, Table], layouts: dict[str, CountColumns], rules: dict[str, Rules]) -> dict[str, Counts]:
-    """The run goes on without tests if there are none in its period."""
-    found = {}
+    """One message asks about all series that need declaring. The run goes on if no tests fall in its period."""
+    found, questions = {}, []
     for role, layout in layouts.items():
         try:
             found[role] = read_counts(tables[role], layout, rules[role])
+        except kinds.Undeclared as error:
+            questions.append(str(error))
         except NothingLeft:
             if role != TESTS:
                 raise
             tables[role].note("no tests for any region: it has no count above zero in this period.")
+    if questions or any(each.kind == "cumulative" for each in rules.values()):
+        questions += [each.question for each in found.values() if each.question]
+    if questions:
+        raise InputError(" ".join(questions))
     return found
 
 
@@ -158,19 +163,3 @@ def _note_doubts(given: SimpleNamespace, tables: dict[str, Table]) -> None:
         tables["cases"].note(
             "these are all positives by date of test, so --cases-are all and a --test-delay suit them."
         )
-
-
-def _refuse_same_counts(
-    sources: Mapping[str, Source], tables: dict[str, Table], layouts: dict[str, CountColumns]
-) -> None:
-    """One file may serve several roles, but not with the same numbers."""
-    seen: dict[object, str] = {}
-    for role, found in layouts.items():
-        source, table = sources[role], tables[role]
-        file = Path(source).resolve() if isinstance(source, str | Path) else id(source)
-        used = table.headers[found.value or found.when]
-        if (other := seen.setdefault((file, table.origin.sheet, used), role)) != role:
-            raise InputError(
-                f"{table.name}: column {used!r} would give both the {other} and the {role}. Say which is which: "
-                f"--column {other}=HEADER --column {role}=HEADER"
-            )

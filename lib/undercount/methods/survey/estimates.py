@@ -80,7 +80,14 @@ class Estimates:
         return "domains" if own_population or self.files.layout.design else "standardised"
 
     def _design(self, cells: Array) -> Design:
-        counts = self.files.survey.counts[cells]
+        """Of these cells, followed by those that --where left outside the domain, which have no weight in it."""
+        survey = self.files.survey
+        counts, outside = survey.counts[cells], survey.outside
+        if len(outside):
+            if not cells.all():  # one round
+                outside = outside[outside.group.isin(survey.table.labels(survey.by)[cells])]
+            others = outside[["stratum", "cluster"]].assign(tested=outside.people)
+            counts = pd.concat([counts, others.reindex(columns=counts.columns, fill_value=0)])
         people = np.column_stack([counts.tested - counts.positive, counts.positive])
         cluster = counts.cluster.to_numpy() if "cluster" in self.files.layout.design else None
         return Design(
@@ -116,12 +123,17 @@ class Estimates:
 
     def _estimate(self, where: str, sample: Array, cells: Array, weights: Weights) -> Found | None:
         """Of `cells`, as a domain of the design that `sample` makes."""
-        design, domain, designed = self._design(sample), cells[sample], bool(self.files.layout.design)
+        design, designed = self._design(sample), bool(self.files.layout.design)
+        outside = len(design.people) - sample.sum()
+        domain = np.pad(cells[sample], (0, outside))
         factors, levels, raked = weights.calibration
         if not factors[cells].any():
             self.notes.append(f"{where}: nobody has a known stratum, so it has no estimate.")
             return None
-        calibration = Calibration(factors[sample], levels[sample] if designed and levels is not None else None, raked)
+        levels = levels[sample] if designed and levels is not None else None
+        if levels is not None:
+            levels.resize(len(domain), levels.shape[1])
+        calibration = Calibration(np.pad(factors[sample], (0, outside)), levels, raked)
         if designs.absorbed(design, calibration) > MOST_ABSORBED:
             calibration = calibration._replace(levels=None)
             if wording.FIXED_WEIGHTS not in self.notes:

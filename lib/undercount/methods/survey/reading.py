@@ -1,8 +1,10 @@
 """The files of one call of `serosurvey`: opened together, so that one message can say what they lack."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 from undercount.reader import population
+from undercount.reader.cells import age_units
 from undercount.reader.columns import lacking
 from undercount.reader.columns.hints import Hints
 from undercount.reader.columns.synonyms import SYNONYMS
@@ -41,6 +43,7 @@ def read(
     """`chosen` are the columns to weight by."""
     table = opening.read(source, "survey", ("result", "positive"), hints, survey_columns.ROLES)
     population.join_ages(table)
+    age_units.to_years(table)
     layout, lacks, wanted = survey_columns.of_survey(table, coding), [], []
     if people is not None:
         other = opening.read(people, "population", ("population",), hints, population.ROLES)
@@ -51,8 +54,13 @@ def read(
     survey_columns.share_design(table, layout)
     column = survey_columns.by_column(table, by, layout) if by else ""
     rounds = groups == "rounds" or (not groups and bool(column) and survey_columns.is_round(table, column))
-    survey = read_survey(table, layout, coding, column, rounds, wanted)
+    survey = read_survey(table, layout, coding, column, rounds, wanted, hints)
     known = None if people is None else population.read_population(other)
     matched = strata.match(survey, known, chosen) if known else None
+    if known and len(survey.outside) and not known.table.filters:
+        table.warn(
+            f"the rows that --where kept were weighted to all of {Path(known.table.name).name}, as if it described "
+            "them alone. If it describes the whole sample, use --by in place of --where."
+        )
     warnings = doubts.unused_design(table, layout, [survey.by, *(matched.variables if matched else [])])
     return Files(survey, layout, known, matched, by or "", rounds, [*warnings, *on_columns])

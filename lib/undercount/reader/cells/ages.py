@@ -93,9 +93,13 @@ def into_bands(ages: pd.Series, labels: set[str]) -> pd.Series:
     """Give ages in years, and bands written another way, the label of their band. The rest stay as they are."""
     bands = sorted(((band(label), label) for label in labels if not label.isdigit()), reverse=True)
 
+    single_years = {"0", "1", "2"} <= labels
+
     def find(age: str) -> str:
         years = float(age.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d+)?", age) else nan
-        return next((label for (low, high), label in bands if low <= years < high or band(age) == (low, high)), age)
+        whole = f"{years // 1:.0f}"  # where the labels are single years
+        inside = (label for (low, high), label in bands if low <= years < high or band(age) == (low, high))
+        return next(inside, whole if whole in labels and single_years else age)
 
     return ages.map({age: age if age in labels else find(age) for age in ages.unique()})
 

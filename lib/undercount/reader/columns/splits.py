@@ -1,6 +1,8 @@
 """Columns with no known role that split a date's or a place's figure over several rows."""
 
-from undercount.reader.cells import numbers
+import re
+
+from undercount.reader.cells import calendar, numbers
 from undercount.reader.columns.lacking import Lack, column_option, where_option
 from undercount.reader.columns.synonyms import looks_like_id
 from undercount.reader.tables.table import Table
@@ -21,15 +23,20 @@ def lacks(table: Table, others: list[str]) -> list[Lack]:
     """Adding up rows could count people twice, so the user has to say what these columns are."""
     found = []
     aged = [column for column in others if table.keys(column)[:1000].str.contains(_AGE_BAND).mean() > 0.5]
+    aged = [column for column in aged if not calendar.holds_dates(table, column)]
     if aged and not table.find("age"):
         found.append(Lack(table, "no column age, though its rows seem to have ages", column_option(table, "age", aged)))
         others = [column for column in others if column not in aged]
     if others:
         header = table.headers[others[0]]
         repeat = f"its rows repeat for each {header}"
-        if table.find("region"):
+        if table.find("region") or not _could_be_region(table, others[0]):
             found.append(Lack(table, f"{repeat}, so keep one kind of row", where_option(header)))
         else:
             what = f"no column region, though {repeat} (to keep only one, give --where {header}=VALUE)"
             found.append(Lack(table, what, column_option(table, "region", others)))
     return found
+
+
+def _could_be_region(table: Table, column: str) -> bool:
+    return not (calendar.holds_dates(table, column) or re.search("indicator|measure|metric|variable|outcome", column))

@@ -23,3 +23,14 @@ def differences(totals: pd.DataFrame) -> pd.DataFrame:
     begins_later = before.isna() & (totals.index > totals.index[0])[:, None] & (totals <= 10)
     before = before.mask(begins_later, 0)
     return (totals - before).mask((totals < before / 2) & (before > CORRECTION))
+
+
+def slips(totals: pd.Series) -> pd.Series:
+    """The running totals that are far out of line with both their neighbours, as with a digit too many or too few."""
+    known = totals[totals > 0]
+    before, after, steps = known.shift(), known.shift(-1), known.diff().abs()
+    far = (4 * steps.rolling(9, center=True, min_periods=1).median()).clip(lower=CORRECTION)
+    high = (known - after > far) & (after >= before)
+    low = (before - known > far) & (after >= before) & ~high.shift(fill_value=False)
+    high_at_end = after.isna() & (known > 5 * before) & (before > CORRECTION) & (steps > 5 * far.shift(2))
+    return (high | low | high_at_end).reindex(totals.index, fill_value=False)

@@ -3,14 +3,15 @@
 import re
 from typing import NamedTuple
 
-from undercount.reader.cells import calendar, labels, numbers
+from undercount.reader.cells import age_units, calendar, labels, numbers
 from undercount.reader.columns import regions, splits
-from undercount.reader.columns.lacking import Lack, column_option, where_option
+from undercount.reader.columns.lacking import Lack, column_option
 from undercount.reader.columns.synonyms import OWN_DATES, SYNONYMS, WEEK_ROLES, looks_like_id
-from undercount.reader.counts import kinds
+from undercount.reader.counts import kinds, line_lists, triangles
 from undercount.reader.tables.table import UNNAMED, Table
 
 SERIES = ("admissions", "deaths", "cases")
+ONSET = "onset|symptom"  # in the header of a date
 TESTS = "tests"  # a series that may be smooth or fractional, and in which a zero is missing
 ROLES = ("date", "week", *WEEK_ROLES, "year", "region", "age", "sex")  # that a table of counts has a use for
 
@@ -31,7 +32,8 @@ def _value(table: Table, role: str) -> str:
     longer = [column for column in table.cells if labels.squeezed(column).startswith(f"new{role}")]
     if not table.find(role) and len(longer) == 1:
         table.choose(role, longer[0])
-    return table.find(role)
+    column = table.find(role)
+    return "" if column and line_lists.is_answer(table, column) else column
 
 
 def _when(table: Table, role: str) -> str:
@@ -40,6 +42,10 @@ def _when(table: Table, role: str) -> str:
     own = [name for name in OWN_DATES[role] if name in table.cells]
     if own and (role in ("admissions", "deaths") or "date" not in table.cells):
         table.choose("date", own[0])
+    elif table.candidates("date")[:1] == ["date_rep"] and table.candidates("week"):
+        table.choose("date", "")  # the ECDC published each week's counts on the Monday after it
+    elif table.candidates("date") == ["day"] and table.keys("day").str.fullmatch(r"\d{0,2}").all():
+        table.choose("date", "")  # the day of the month
     return table.find("date") or table.find("week")
 
 
@@ -55,71 +61,66 @@ def _repeats(table: Table, columns: list[str]) -> float:
 def of_counts(table: Table, role: str, kind: str | None) -> CountColumns:
     unfilled = [c for c in (*SYNONYMS["age"], *SYNONYMS["sex"]) if c in table.cells and (table.cells[c] == "").all()]
     table.cells = table.cells.drop(columns=unfilled)
+    age_units.to_years(table)
     value, when, region, age = _value(table, role), _when(table, role), table.find("region"), table.find("age")
+    dated, lacks = [when], []
+    if not when:  # what else is lacking is judged with the likeliest date
+        dated = _dated(table, role)
+        lacks.append(Lack(table, "no column date or week", column_option(table, "date", dated)))
     year = table.find("year") if when and when == table.find("week") else ""
-    keys = [column for column in (when, year, region, age, table.find("sex")) if column]
-    finer = [column for column in regions.columns(table) if column != region]
-    for column in [*finer, *(["dep"] if "dep" in table.cells and table.adapted else [])]:
-        if not keys or _repeats(table, [*keys, column]) < _repeats(table, keys):
-            keys.append(column)
-    free = _free(table, [*keys, value, *finer])
+    keys = _keys(table, [column for column in (*dated[:1], year, region, age, table.find("sex")) if column])
+    free = _free(table, [*keys, *dated, value, *regions.columns(table)])
     figures = [column for column in free if numbers.is_numeric(table, column) and not looks_like_id(column)]
 
-    dates_repeat = bool(when) and _repeats(table, [when]) > 0.3
-    only_yes_or_no = (
-        bool(value)
-        and dates_repeat
-        and set(table.keys(value).unique()) <= {"0", "1", ""}
-        and _repeats(table, keys) > 0.3
-    )
-    no_counts = (
-        not value
-        and not figures
-        and not any(labels.squeezed(other) in labels.squeezed(c) for other in SERIES for c in free)
-    )
-    line_list = kind == "line-list" or (not kind and ((no_counts and dates_repeat) or only_yes_or_no))
+    line_list = kind == "line-list" or (not kind and bool(dated) and _is_line_list(table, value, keys, free, figures))
     if line_list:
         each = f"added up by {table.headers[value]}" if value else f"one of the {role}"
         table.note(f"read as a line list: each row is {each}.")
-        keys = [column for column in (when, region, age) if column]
+        if not value and kind:
+            line_lists.warn_of_uncounted(table, role, when)
+        elif not value:
+            lacks += line_lists.uncounted(table, role, dated[0])
+        return CountColumns(role, value, when, region, age, [age] if age else [], True, lacks)
 
-    lacks = _not_all_count(table, role, when) if line_list and not (kind or value) else []
-    if not when:
-        dated = [column for column in free if calendar.holds_dates(table, column)]
-        lacks.append(Lack(table, "no column date or week", column_option(table, "date", dated)))
-        keys, free = [*keys, *dated[:1]], [column for column in free if column not in dated]
-        figures = [column for column in figures if column not in dated]
-    others = splits.splitting(table, keys, free) if keys and not line_list else []
-    if not (value or line_list):
-        lacks.append(
-            _no_value(table, role, figures, could_be_people=bool(keys) and _repeats(table, [*keys, *others]) > 0.1)
+    others = splits.splitting(table, keys, free) if keys else []
+    if not value:
+        could_be_people = bool(keys) and (
+            not figures or line_lists.has_ids(table) or _repeats(table, [*keys, *others]) > 0.1
         )
-    lacks += splits.lacks(table, others)
+        lacks.append(_no_value(table, role, figures, could_be_people))
+    reports = [column for column in others if calendar.holds_dates(table, column)]
+    lacks += (
+        [triangles.lack(table, role, value, keys, reports[0])] if reports and value else splits.lacks(table, others)
+    )
     parts = [column for column in keys if column not in (when, year, region)]
-    return CountColumns(role, value, when, region, age, parts, line_list, lacks)
+    return CountColumns(role, value, when, region, age, parts, False, lacks)
 
 
-def _not_all_count(table: Table, role: str, when: str) -> list[Lack]:
-    """Signs that some rows of a line list are not one of the `role`."""
-    anyway = f"(if every row counts, give --counts {role}=line-list)"
-    for column in table.cells:
-        header, values = table.headers[column], set(table.keys(column).unique())
-        has_negatives = bool(re.search("result|test|status", column)) and bool(
-            values & {"negative", "neg", "not detected"}
-        )
-        has_fates = (
-            role in ("admissions", "deaths")
-            and when not in OWN_DATES[role]
-            and re.search("outcome|status|died|dea[td]|hosp|admi", column)
-        )
-        if has_negatives or (has_fates and 1 < len(values) < 10):
-            return [Lack(table, f"its rows differ in {header} {anyway}", where_option(header))]
-        if column in SYNONYMS["id"] and len(values) > 1:
-            named = table.cells[[column, *filter(None, [when])]][table.cells[column] != ""]
-            if (repeated := named.duplicated()).any():
-                what = f"row {repeated.idxmax()} repeats the {header} and date of another: remove the copies {anyway}"
-                return [Lack(table, what)]
-    return []
+def _dated(table: Table, role: str) -> list[str]:
+    """The columns that hold dates. That of onset does not date a death or an admission, if there is another."""
+    found = [c for c in table.cells if calendar.holds_dates(table, c) and not re.search("birth|dob", c)]
+    later = [column for column in found if not re.search(ONSET, column)]
+    return later if later and role in ("admissions", "deaths") else found
+
+
+def _keys(table: Table, keys: list[str]) -> list[str]:
+    """With the finer places that tell rows apart, such as provinces inside the regions."""
+    for column in [*regions.columns(table), *(["dep"] if "dep" in table.cells and table.adapted else [])]:
+        if column not in keys and (not keys or _repeats(table, [*keys, column]) < _repeats(table, keys)):
+            keys = [*keys, column]
+    return keys
+
+
+def _is_line_list(table: Table, value: str, keys: list[str], free: list[str], figures: list[str]) -> bool:
+    """Dates repeat, and no column could hold counts. The first of `keys` is the date."""
+    repeats = _repeats(table, keys[:1])
+    has_ids = (repeats > 0 or bool(table.filters)) and line_lists.has_ids(table)
+    if repeats <= 0.3 and not has_ids:
+        return False
+    if value:
+        return line_lists.is_yes_or_no(table, value) and (has_ids or _repeats(table, keys) > 0.3)
+    counts = [column for column in figures if not (has_ids and line_lists.is_yes_or_no(table, column))]
+    return not counts and not any(series in labels.squeezed(column) for series in SERIES for column in free)
 
 
 def _no_value(table: Table, role: str, figures: list[str], could_be_people: bool) -> Lack:

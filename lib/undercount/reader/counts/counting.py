@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from undercount.common.text import several
-from undercount.reader.cells import ages
+from undercount.reader.cells import ages, labels
 from undercount.reader.columns.regions import ALL
 from undercount.reader.counts import corrections, entries, holes, kinds, spacing, weekly
 from undercount.reader.counts.count_columns import TESTS, CountColumns
@@ -21,6 +21,7 @@ class Counts(NamedTuple):
     by_age: pd.DataFrame  # the same rows, with a column for each band's lowest age; no column without usable ages
     whole: str  # the spelling of a region that was left out as the total of the others
     years: frozenset[int] | None = None  # the ages that its bands cover, if it has any
+    question: str = ""  # to ask if another series is cumulative, where this one might be
 
 
 def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
@@ -38,7 +39,9 @@ def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
         table.refuse_repeats(keys, f"{'week' if by_week else 'date'}{' and region' if layout.region else ''}")
 
     wide = holes.filled(table, wide, listed, by_week, rules)
-    kinds.check(table, layout.role, layout.value, holes.by_region(wide), first_rows, rules.kind)
+    question = kinds.check(table, layout.role, layout.value, holes.by_region(wide), first_rows, rules.kind)
+    if rules.kind == "cumulative" and not table.adapted:
+        wide = _without_slips(table, layout.value, keys, wide)
     if by_week:
         wide = wide.set_axis(weekly.ends(table, layout.when, wide.index, rules))
     if layout.role == TESTS and rules.kind == "cumulative" and len(strata) == 1:
@@ -61,7 +64,22 @@ def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
     by_age = _by_age(table, wide, layout.age, rows) if layout.age else rows[[]]
     years = ages.covered(set(table.keys(layout.age).unique())) if layout.age else None
     rows = rows.drop(columns="end").assign(row=rows.region.map(first_rows))
-    return Counts(table, rows, names, by_age, next(iter(wholes.values()), ""), years)
+    return Counts(table, rows, names, by_age, next(iter(wholes.values()), ""), years, question)
+
+
+def _without_slips(table: Table, column: str, keys: pd.DataFrame, wide: pd.DataFrame) -> pd.DataFrame:
+    slips = wide.apply(corrections.slips)
+    if not slips.any(axis=None):
+        return wide
+    slipped = slips.stack(list(range(slips.columns.nlevels))).eq(True)
+    rows = keys.index[pd.MultiIndex.from_frame(keys).isin(slipped.index[slipped])]
+    for row in rows[:3]:
+        more = f" So were {several(len(rows) - 3, 'more row')}." if len(rows) > 3 and row == rows[2] else ""
+        table.warn(
+            f"row {row}: {table.headers[column]} {labels.shown(table.cells.at[row, column])} on "
+            f"{keys.day[row]:%Y-%m-%d} is far out of line with the totals around it, and was taken as missing.{more}"
+        )
+    return wide.mask(slips)
 
 
 def _as_new(table: Table, wide: pd.DataFrame, by_week: bool, rules: Rules) -> tuple[pd.DataFrame, bool, Rules]:
@@ -86,27 +104,30 @@ def _corrected(table: Table, wide: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_spans(table: Table, regions: pd.DataFrame, by_week: bool, rules: Rules) -> pd.DataFrame:
+    certain = rules.kind == "cumulative"
+    true_zeros = rules.absent == "zero" or (certain and table.adapted)
     found = {
-        region: spacing.covered(
-            counts.dropna(), by_week, rules.gaps, rules.kind == "cumulative", rules.absent == "zero"
-        )
+        region: spacing.covered(counts.dropna(), by_week, rules.gaps, certain, true_zeros)
         for region, counts in regions.items()
         if counts.notna().any()
     }
     if not found:
         remedy = "Fill in the counts, or give --absent zero or --empty zero."
         raise NothingLeft(f"{table.name}, row {table.cells.index[0]}: no date has a complete count. {remedy}")
-    caught_up, missing, zeros, lost = (
+    caught_up, missing, zeros, lost, as_weeks = (
         sum(getattr(each, name) for each in found.values()) for name in spacing.Covered._fields[1:]
     )
     if caught_up:
         among = f", which held {several(zeros, 'zero')}" if zeros else ""
-        why = "" if rules.gaps or rules.kind == "cumulative" else ", going by their size. If not, give --gaps missing"
+        why = "" if rules.gaps or certain else ", going by their size. If not, give --gaps missing"
         table.note(f"took {several(caught_up, 'count')} to cover the gap before{among}{why}.")
     if lost:
-        table.note(
-            f"took {several(lost, 'zero')} among large counts for missing. If they are true, give --absent zero."
+        table.warn(
+            f"took {several(lost, 'zero')} for missing, because the counts before make them all but impossible. "
+            "If they are true, give --absent zero."
         )
+    if as_weeks:
+        table.note("only one weekday is ever above zero, so each count was taken for the week that ends on that day.")
     if missing:
         table.note(
             f"{several(missing, 'day inside the series is', 'days inside the series are')} missing, not zero. "

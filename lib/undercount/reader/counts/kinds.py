@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from undercount.common.arrays import Array
+from undercount.common.errors import InputError
 from undercount.reader.cells import labels
-from undercount.reader.counts.noise import Noise
+from undercount.reader.counts.noise import MEDIAN_DEVIATION, Noise
 from undercount.reader.tables.table import Table
 
 KINDS = ("new", "cumulative", "7-day-sum", "7-day-mean", "line-list")
@@ -25,49 +26,94 @@ def suspicion(header: str) -> str:
     return next((kind for kind, pattern in _IN_HEADERS.items() if re.search(pattern, words)), "")
 
 
-def check(table: Table, role: str, column: str, counts: pd.DataFrame, rows: pd.Series, kind: str | None) -> None:
-    """`counts` is date × region, `rows` has each region's first row, and `kind` is what the user declared."""
-    if not kind:
-        _refuse_undeclared(table, role, column, counts, rows)
-    elif kind not in ("new", "line-list") and not table.adapted:
-        _refuse_rates(table, role, column, counts, kind)
+class Undeclared(InputError):
+    """A series has to be declared. The other series are still read, so that one message asks about all."""
 
 
-def _refuse_undeclared(table: Table, role: str, column: str, counts: pd.DataFrame, rows: pd.Series) -> None:
+def check(table: Table, role: str, column: str, counts: pd.DataFrame, rows: pd.Series, kind: str | None) -> str:
+    """`counts` is date × region, `rows` has each region's first row, and `kind` is what the user declared.
+
+    Returns the question to ask if another series proves to be cumulative, where this one only might be.
+    """
+    if kind:
+        if kind not in ("new", "line-list") and not table.adapted:
+            _refuse_rates(table, role, column, counts, kind)
+        return ""
+    question = _refuse_totals(table, role, column, counts, rows)
     header, row = table.headers[column], rows.min()
-    declare = (
+    if suspected := suspicion(f"{header} {table.units.get(column, '')}"):
+        raise table.error(row, f"by its header, {header} is {suspected}, not new counts. {_declare(role)}")
+    if role != "tests":  # these are often published smoothed
+        _check_fractions(table, role, header, counts, row)
+        _check_noise(table, role, header, counts, rows)
+    return question
+
+
+def _declare(role: str) -> str:
+    return (
         f"Beds in use and rates cannot be used: name a column of new counts with --column {role}=HEADER. "
         f"Otherwise say what it holds, with --counts {role}=cumulative, 7-day-sum, 7-day-mean or new."
     )
-    totals_apart = "new" in header.lower() and "a running total" in map(suspicion, table.headers.values())
+
+
+def _refuse_totals(table: Table, role: str, column: str, counts: pd.DataFrame, rows: pd.Series) -> str:
+    """A running total drops only at a correction or a new year. New counts fall often, even as they grow."""
+    header, question = table.headers[column], ""
+    if "new" in header.lower() and "a running total" in map(suspicion, table.headers.values()):
+        return ""
+    declare = f"Give --counts {role}=cumulative, or --counts {role}=new if these are new counts."
     for region, own in counts.items():
-        if not totals_apart and _keeps_rising(own.dropna()):
-            raise table.error(
-                rows[region],
-                f"{header} keeps rising from here on, so it looks cumulative. Give --counts {role}=cumulative, "
-                f"or --counts {role}=new if these are new counts.",
-            )
-    if kind := suspicion(f"{header} {table.units.get(column, '')}"):
-        raise table.error(row, f"by its header, {header} is {kind}, not new counts. {declare}")
-    if role == "tests":  # these are often published smoothed
+        values = own.dropna().to_numpy()
+        steps = np.diff(values)
+        rises, falls = steps[steps > 0], -steps[steps < 0]
+        if len(rises) < 9:
+            continue
+        error = table.error(rows[region], f"{header} keeps rising from here on, so it looks cumulative. {declare}")
+        if len(falls) <= 1 + len(values) // 50:
+            raise Undeclared(error)
+        if len(falls) <= len(rises) / 4 and falls.sum() < 0.1 * rises.sum():
+            below_noise = np.median(falls / np.sqrt(np.abs(values[1:][steps < 0]) + 1)) < 0.15
+            if below_noise and len(falls) > 2:  # chance would move new counts further
+                raise Undeclared(error)
+            question = str(error)
+            if_so = f"If it is a running total, give --counts {role}=cumulative."
+            table.warn(f"{header} seldom falls, but was read as new counts. {if_so}")
+    return question
+
+
+def _check_fractions(table: Table, role: str, header: str, counts: pd.DataFrame, row: object) -> None:
+    """Imputed counts jump about as counts do, and a model's do not jump at all. Rates and means lie between."""
+    if not (fractional := _fractional(counts)):
         return
-    if _mostly_divided(counts):
-        raise table.error(row, f"most of {header} are not whole numbers, so it looks like a rate or a mean. {declare}")
-    noise = Noise(counts)
+    if sum(_divided(values) or _damped(values) for values in fractional) > counts.shape[1] / 2:
+        looks = "so it looks like a rate or a mean"
+        raise table.error(row, f"most of {header} are not whole numbers, {looks}. {_declare(role)}")
+    if any(map(_rounded, fractional)):
+        table.warn(
+            f"most of {header} are not whole numbers. They were read as counts, which is wrong if they are rates."
+        )
+
+
+def _check_noise(table: Table, role: str, header: str, counts: pd.DataFrame, rows: pd.Series) -> None:
+    noise, may_be_beds = Noise(counts), role == "admissions"
     if not noise.is_measured:
         return
     says_new = bool(re.search("admi|new|incr|incid", header.lower()))
-    if noise.like_a_sum(may_be_beds=role == "admissions") or (role == "admissions" and noise.steady_as_beds(says_new)):
+    is_steady = may_be_beds and noise.steady_as_beds(says_new)
+    if noise.like_a_sum(may_be_beds) or (is_steady and (not says_new or noise.wanders())):
         looks = "It looks like beds in use, or a seven-day sum or mean."
-        raise table.error(row, f"{header} is too smooth to be new counts. {looks} {declare}")
+        raise Undeclared(table.error(rows.min(), f"{header} is too smooth to be new counts. {looks} {_declare(role)}"))
     if counts.shape[1] > 1 and len(quiet := noise.quiet_regions()):
-        raise table.error(rows[quiet[0]], f"this region's {header} is too smooth to be new counts. {declare}")
+        raise table.error(rows[quiet[0]], f"this region's {header} is too smooth to be new counts. {_declare(role)}")
+    if is_steady:
+        table.warn(f"{header} is steadier than real admissions are. Check that it does not count beds in use.")
 
 
 def _refuse_rates(table: Table, role: str, column: str, counts: pd.DataFrame, kind: str) -> None:
     """Saying that a series is a sum or a mean does not make counts of a rate."""
     header = table.headers[column]
-    fractions = kind != "7-day-mean" and role != "tests" and _mostly_divided(counts)
+    divided = [values for values in _fractional(counts) if _rounded(values) or _divided(values)]
+    fractions = kind != "7-day-mean" and role != "tests" and len(divided) > counts.shape[1] / 2
     if fractions or suspicion(f"{header} {table.units.get(column, '')}") == "a rate":
         raise table.error(
             table.cells.index[0],
@@ -76,24 +122,35 @@ def _refuse_rates(table: Table, role: str, column: str, counts: pd.DataFrame, ki
         )
 
 
-def _mostly_divided(counts: pd.DataFrame) -> bool:
-    return sum(_divided(own[own > 0].to_numpy()) for _, own in counts.items()) > counts.shape[1] / 2
+def _fractional(counts: pd.DataFrame) -> list[Array]:
+    """The counts above zero of each region where most are fractions. Halves are medians of imputations."""
+    series = [values[values > 0] for values in counts.to_numpy().T]
+    return [values for values in series if (2 * values % 1 > 1e-9).sum() > len(values) / 2]
+
+
+def _rounded(values: Array, decimals: int = 4) -> bool:
+    return bool(np.allclose(values, values.round(decimals), rtol=0, atol=1e-9))
 
 
 def _divided(values: Array) -> bool:
-    """Whether these were whole counts before somebody divided them: they are rounded, or all multiples of one step.
-
-    Halves are medians of imputations, and other fractions are the output of a model.
-    """
-    if not len(values) or (2 * values % 1 > 1e-9).mean() <= 0.5:
+    """Whether these are all multiples of one step under 1 that is not just their last decimal."""
+    distinct = np.unique(values)
+    steps = np.diff(distinct, prepend=0).min() / np.arange(1, 101)
+    multiples = values[:, None] / steps
+    fitting = steps[(np.abs(multiples - multiples.round()) < 0.02).all(axis=0)]
+    if len(distinct) <= 5 or not len(fitting) or fitting[0] > 0.8:
         return False
-    smallest = np.diff(np.unique(values), prepend=0).min()
-    multiples = values[:, None] / (smallest / np.arange(1, 101))
-    on_steps = (np.abs(multiples - multiples.round()) < 0.02).all(0).any() and len(np.unique(values)) > 5
-    return bool(on_steps or np.allclose(values, values.round(4), rtol=0, atol=1e-9))
+    return not np.isclose(fitting[0], 10.0 ** -np.arange(1, 10), rtol=1e-3, atol=0).any()
 
 
-def _keeps_rising(counts: pd.Series) -> bool:
-    """A running total drops only at a rare correction or a new year. New counts fall often, even as they grow."""
-    steps = counts.diff()
-    return bool((steps > 0).sum() >= 9 and (steps < 0).sum() <= 1 + len(steps) // 50)
+def _damped(values: Array) -> bool:
+    """Whether these are rounded, and jump by more than their rounding but far less than Poisson counts."""
+    last_digit = next((10.0**-decimals for decimals in range(1, 5) if _rounded(values, decimals)), 0)
+    if not last_digit or len(values) < 10:
+        return bool(last_digit)
+    jumps = np.abs(np.diff(values, 4))
+    variance = (np.median(jumps / np.sqrt(70 * values[2:-2])) / MEDIAN_DEVIATION) ** 2
+    is_model = (
+        np.median(jumps) <= max(3 * last_digit, 0.002 * np.median(values)) and np.median(values) > 30 * last_digit
+    )
+    return bool(variance < 0.3 and not is_model)

@@ -34,6 +34,14 @@ class Noise:
         self.jumps, self.days = fourth / np.sqrt(70), int(fourth.notna().to_numpy().sum())
         self.is_measured = self.days >= 14 and np.nanmedian(fourth.abs()) > 2  # and is more than rounding
 
+    def strays(self) -> pd.DataFrame:
+        """How far each day is from the mean of the week around it."""
+        return (self.daily - self.daily.rolling(7, center=True, min_periods=5).mean()).where(self.large)
+
+    def wanders(self) -> bool:
+        """Whether it strays for days on end. New counts stray about as far as they jump, however large they are."""
+        return _spread(self.strays() / np.sqrt(self.level)) > 2 * _spread(self.jumps / np.sqrt(self.level))
+
     def like_a_sum(self, may_be_beds: bool) -> bool:
         """Whether the series has any of four marks of a seven-day sum.
 
@@ -50,6 +58,7 @@ class Noise:
         quieter_than_poisson &= may_be_beds or persistence > SELDOM_TURNS or echo < ECHO
         undone_a_week_later = echo < -max(0.12, errors / np.sqrt(pairs))
         noisy_but_seldom_turns = variance > 2 and persistence > SELDOM_TURNS + 30 * self.daily.shape[1] / self.days
+        noisy_but_seldom_turns = noisy_but_seldom_turns and self.wanders()
         one_step_a_week = (steps == 0).sum() > 0.8 * len(steps)
         return bool(quieter_than_poisson or undone_a_week_later or noisy_but_seldom_turns or one_step_a_week)
 
@@ -63,6 +72,6 @@ class Noise:
 
     def steady_as_beds(self, header_says_new: bool) -> bool:
         """Real admissions stray by 5% or more from their week's mean, however many they are. Beds in use do not."""
-        weeks_mean = self.daily.rolling(7, center=True, min_periods=5).mean()
-        strays = _spread((self.daily / weeks_mean - 1).where(self.large))
-        return strays < 0.04 and (not header_says_new or _spread(self.jumps / self.level) < 0.02)
+        strays = self.strays()
+        is_steady = _spread(strays / (self.daily - strays)) < 0.04
+        return is_steady and (not header_says_new or _spread(self.jumps / self.level) < 0.02)

@@ -10,7 +10,7 @@ from undercount.common.arrays import Array
 GAPS = ("missing", "catch-up")
 LONGEST = 21  # days that one count is taken to hold, unless the user says that gaps are caught up
 IMPLAUSIBLE = 7  # a run of zeros where this many were expected has a chance of 1 in 1,000
-IMPOSSIBLE = 100
+IMPOSSIBLE = {"daily": 25, "weekly": 100}  # events expected in a run of zeros; weeks show less of the trend
 
 
 class Covered(NamedTuple):
@@ -19,6 +19,7 @@ class Covered(NamedTuple):
     missing: int  # days
     zeros: int  # that stood for no report, which a later count made up for
     lost: int  # and those that nothing made up for
+    as_weeks: bool  # whether these were weekly counts with zeros between them
 
 
 def covered(
@@ -28,6 +29,9 @@ def covered(
 
     Differences of a running total are `certain` to hold the days on which no total was given.
     """
+    as_weeks = not weekly and gaps != "missing" and _on_one_weekday(counts)
+    if as_weeks:
+        counts, weekly = counts[counts.index.day_of_week == counts.idxmax().day_of_week], True
     days, values = counts.index.to_numpy("datetime64[D]").astype(int), counts.to_numpy(float)
     keep = np.ones(len(days), bool)
     has_zeros = (values == 0).any()
@@ -37,7 +41,7 @@ def covered(
         following = np.searchsorted(days[~silent], days)
         keep = ~(silent & np.append(spans == gap, spans[-10:].max() > 1)[following])
     zeros = int((~keep).sum())
-    if has_zeros and not (gaps or certain or true_zeros):
+    if has_zeros and not (gaps or true_zeros):
         keep[keep] = ~_lost(values[keep], weekly)
     spans, gap = _spans(days[keep], values[keep], weekly, gaps or ("catch-up" if certain else None))
     usual = 7 if weekly else 1
@@ -47,7 +51,13 @@ def covered(
         int((gap - spans)[1:].sum()),
         zeros,
         int((~keep).sum()) - zeros,
+        as_weeks,
     )
+
+
+def _on_one_weekday(counts: pd.Series) -> bool:
+    reported = counts.index[counts.to_numpy() > 0]
+    return 4 <= len(reported) < len(counts) / 3 and reported.day_of_week.nunique() == 1 and counts.sum() >= 10
 
 
 def _silent(days: Array, values: Array) -> Array:
@@ -63,8 +73,10 @@ def _lost(values: Array, weekly: bool) -> Array:
     """The zeros in runs of five days or more, straight after counts that would have given IMPOSSIBLE in that time."""
     zero, run = values == 0, np.cumsum(values != 0)
     length = np.bincount(run, zero)[run]
-    before = pd.Series(values).rolling(2 if weekly else 7, min_periods=1).min().mask(zero).ffill().to_numpy()
-    return zero & (weekly | (length >= 5)) & (before * np.minimum(length, 7) >= IMPOSSIBLE)
+    series = pd.Series(values)
+    recent = series.rolling(2, min_periods=1).min() if weekly else series.rolling(7, min_periods=3).median()
+    expected = recent.mask(zero).ffill().to_numpy() * np.minimum(length, 7)
+    return zero & (weekly | (length >= 5)) & (expected >= IMPOSSIBLE["weekly" if weekly else "daily"])
 
 
 def _spans(days: Array, values: Array, weekly: bool, gaps: str | None) -> tuple[Array, Array]:

@@ -35,7 +35,11 @@ def ends(table: Table, when: str, days: pd.DatetimeIndex, rules: Rules) -> pd.Da
     starting = numbered or header in WEEK_STARTS.split() or (header not in WEEK_ENDS.split() and on_mondays)
     if not numbered:
         end, other = ("first", "week_ending") if starting else ("last", "week_start")
-        doubt = "" if table.week_day else f" If not, give {column_option(table, f'{table.what}:{other}', [when])}"
+        doubt = (
+            ""
+            if header.startswith("week_")
+            else f" If not, give {column_option(table, f'{table.what}:{other}', [when])}"
+        )
         table.note(f"the counts are weekly, and each date is the {end} day of its week.{doubt}")
     close = days.to_series().diff().dt.days < 5
     if close.any():

@@ -18,6 +18,7 @@ _MIGHT_BE = {
     ),
     "design_stratum": ("design strata", r"strat(um|a|e)|stra$"),
 }
+_NO_UNIT = r"size|members|income|type|^n_|^num"  # these describe a household or a village, and do not name one
 
 
 def unused_results(table: Table, layout: SurveyColumns, coding: Coding) -> list[str]:
@@ -57,6 +58,7 @@ def unused_design(table: Table, layout: SurveyColumns, used: list[str]) -> list[
         taken = {*used, *layout.values.values(), *layout.design.values()}
         taken |= {column_key(table.headers[column]) for column in layout.design.values()}
         columns = [column for column in table.cells if re.search(pattern, column) and column not in taken]
+        columns = [column for column in columns if not re.search(_NO_UNIT, column) or role == "weight"]
         if columns and role not in layout.design and role not in table.declined:
             options = " or ".join(column_option(table, role, [column]) for column in columns[:3])
             headers = listing((repr(table.headers[column]) for column in columns), 3)

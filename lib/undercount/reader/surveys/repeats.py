@@ -12,13 +12,17 @@ from undercount.reader.cells import calendar, labels, numbers
 from undercount.reader.columns.lacking import where_option
 from undercount.reader.columns.synonyms import SYNONYMS
 from undercount.reader.surveys import survey_columns
+from undercount.reader.surveys.survey_columns import SurveyColumns
 from undercount.reader.tables import totals
 from undercount.reader.tables.table import Table
 
+_UNITS = r"^(house|hh|famil|menage|site|cent(re|er)|village|town|city|commun|school|clinic|hospital|facility)"
 
-def refuse_ids(table: Table, design: dict[str, str], tested: pd.Series, rounds_by: str) -> None:
-    """Ids may begin again in each round, stratum, cluster or household. Dates are rounds only as `rounds_by`."""
-    units = [design[role] for role in ("design_stratum", "cluster") if role in design]
+
+def refuse_ids(table: Table, layout: SurveyColumns, tested: pd.Series, rounds_by: str) -> None:
+    """Ids may begin again in each round, stratum, cluster, place or household. Dates are rounds only as `rounds_by`."""
+    design = [layout.design[role] for role in ("design_stratum", "cluster") if role in layout.design]
+    units = [*design, *(column for column in table.cells if re.search(_UNITS, column) or column in SYNONYMS["region"])]
     for column in table.candidates("id"):
         ids = table.cells[column].to_numpy()
         named = tested.to_numpy() & (ids != "")
@@ -26,21 +30,40 @@ def refuse_ids(table: Table, design: dict[str, str], tested: pd.Series, rounds_b
         names_the_study = column == "study_id" and len(set(hashes)) == 1
         if (hashes[1:] != hashes[:-1]).all() or names_the_study:
             continue
-        cells = table.cells[named]
+        cells = table.cells[named & ~table.cells[column].isin(["NA", "N/A", "."])]
         rounds = [c for c in cells if survey_columns.is_round(table, c) and not calendar.holds_dates(table, c)]
-        households = [c for c in cells if c.startswith(("household", "hh"))]
-        within = dict.fromkeys(filter(None, [column, rounds_by, *rounds, *units, *households]))
-        repeated = cells[list(within)].duplicated() & ~cells[column].isin(["NA", "N/A", "."])
-        if repeated.any():
-            shown = listing(map(repr, map(labels.shown, cells[column][repeated].unique()[:1000])), 5)
-            raise table.error(
-                repeated.idxmax(),
-                f"{table.headers[column]} repeats {shown}, so these people would count twice. Keep one row for each, "
-                "name the rounds with --by and --groups rounds, or give --column id=none if they are different people.",
-            )
-        if rounds and not rounds_by and cells[[column, *units, *households]].duplicated().any():
+        within = list(dict.fromkeys(filter(None, [column, rounds_by, *rounds, *units])))
+        if (repeated := cells[within].duplicated()).any():
+            _settle_repeats(table, layout, cells, within, repeated)
+        elif rounds and not rounds_by and cells[list({column, *units})].duplicated().any():
             header = table.headers[rounds[0]]
             table.note(f"people return in several rounds, and count each time. Give --by {header} to part them.")
+        elif not rounds and not rounds_by:
+            table.note(f"{table.headers[column]} begins again in each place or household, so all rows count.")
+
+
+def _settle_repeats(
+    table: Table, layout: SurveyColumns, cells: pd.DataFrame, within: list[str], repeated: pd.Series
+) -> None:
+    """Rows with one id, which is the first of `within`, may be different people if other columns tell them apart."""
+    header = table.headers[within[0]]
+    taken = {*within, *layout.values.values(), *layout.design.values(), *SYNONYMS["id"]}
+    others = [c for c in cells if c not in taken and not survey_columns.is_round(table, c)]
+    groups = [[c] for c in others if cells[c].nunique() <= len(cells) / 2]
+    for group in [*groups, table.find_each("age", "sex")]:
+        if group and not cells[list({*within, *group})].duplicated().any():
+            table.warn(
+                f"{header} repeats, first in row {repeated.idxmax()}. Such rows differ in "
+                f"{' or '.join(table.headers[c] for c in group)}, so they were taken for different people. "
+                "If they are not, keep one row for each."
+            )
+            return
+    shown = listing(map(repr, map(labels.shown, cells[within[0]][repeated].unique()[:1000])), 5)
+    raise table.error(
+        repeated.idxmax(),
+        f"{header} repeats {shown}, so these people would count twice. Keep one row for each, "
+        "name the rounds with --by and --groups rounds, or give --column id=none if they are different people.",
+    )
 
 
 def _stacked(table: Table, row: object, option: str = "") -> InputError:

@@ -11,7 +11,8 @@ import pandas as pd
 from undercount.common.errors import InputError
 from undercount.common.text import several
 from undercount.reader.cells import labels, numbers
-from undercount.reader.surveys import repeats, results
+from undercount.reader.columns.hints import Hints
+from undercount.reader.surveys import repeats, results, sampling
 from undercount.reader.surveys.results import Coding
 from undercount.reader.surveys.survey_columns import SurveyColumns
 from undercount.reader.tables import totals
@@ -29,10 +30,11 @@ class Survey(NamedTuple):
     counts: pd.DataFrame
     columns: list[str]  # those that could be strata of the population
     by: str  # the column that splits it, if any
+    outside: pd.DataFrame  # `people` by `stratum`, `cluster` and `group`, who were drawn but are not of the domain
 
 
 def read_survey(
-    table: Table, layout: SurveyColumns, coding: Coding, by: str, rounds: bool, wanted: list[str]
+    table: Table, layout: SurveyColumns, coding: Coding, by: str, rounds: bool, wanted: list[str], hints: Hints
 ) -> Survey:
     """`rounds` says whether the groups are rounds. `wanted` are the columns that a population could be matched by."""
     design, values = layout.design, layout.values
@@ -42,8 +44,9 @@ def read_survey(
         repeats.refuse_stacked(table, [column for column in columns if column not in (by, *design.values())], counts)
     else:
         counts = _person_counts(table, columns, values["result"], coding)
-        repeats.refuse_ids(table, design, counts.tested > 0, by if rounds else "")
-    counts = _placed(table, design, counts)
+        repeats.refuse_ids(table, layout, counts.tested > 0, by if rounds else "")
+    sampling.drop_unplaced(table, design, counts.tested > 0)
+    counts = counts if len(counts) == len(table.cells) else counts.loc[table.cells.index]
     weight = _weights(table, design["weight"], counts.tested > 0) if "weight" in design else 1.0
     counts = counts.mul(weight > 0, axis=0) if "weight" in design else counts
     if not counts.tested.sum():
@@ -52,10 +55,7 @@ def read_survey(
     negative = counts.tested - counts.positive
     sums = {"weight_0": weight * negative, "weight_1": weight * counts.positive}
     sums |= {"square_0": weight**2 * negative, "square_1": weight**2 * counts.positive}
-    units = {
-        name: _codes(table, design.get(role, ""))
-        for name, role in (("stratum", "design_stratum"), ("cluster", "cluster"))
-    }
+    units, outside = sampling.numbered(table, design, sampling.outside(table, layout, hints, by))
 
     kept = [column for column in columns if column in wanted or column == by]
     codes = chain(units.values(), (pd.factorize(table.cells[column].to_numpy())[0] for column in kept))
@@ -64,23 +64,7 @@ def read_survey(
     added = {name: np.bincount(group, column) for name, column in (dict(counts.items()) | sums).items()}
     table.cells = table.cells[first]
     found = pd.DataFrame(added | {name: code[first] for name, code in units.items()}, table.cells.index)
-    return Survey(table, found, columns, by)
-
-
-def _placed(table: Table, design: dict[str, str], counts: pd.DataFrame) -> pd.DataFrame:
-    """Only a row with no result may lack its cluster or stratum. ND may well be the name of one."""
-    for column in filter(None, map(design.get, ("design_stratum", "cluster"))):
-        unknown = table.keys(column).isin(labels.MISSING - {"nd"})
-        remedy = "is not known, so the row has no place in the design. Fill it in."
-        table.refuse(unknown & (counts.tested > 0), column, remedy)
-        table.cells, counts = table.cells[~unknown], counts[~unknown]
-    return counts
-
-
-def _codes(table: Table, column: str) -> np.ndarray:
-    if not column:
-        return np.zeros(len(table.cells), int)
-    return pd.factorize(table.labels(column), sort=True)[0]
+    return Survey(table, found, columns, by, outside)
 
 
 def _weights(table: Table, column: str, tested: pd.Series) -> pd.Series:

@@ -16,7 +16,10 @@ from undercount.reader.tables.table import UNNAMED, Table
 
 DESIGN = ("weight", "cluster", "design_stratum")
 ROLES = ("tested", "negative", *DESIGN, "id", "age", "sex", "region", "date")  # beside `result` and `positive`
-_DENOMINATOR = r"tot|exam|sample|size|^n_|^num|^nb|people|persons|subjects|participants|tested|screen|enrol|specim|sera"
+_PEOPLE_TESTED = r"exam|subjects|participants|tested|screen|enrol|specim|sera"
+_SIZE = r"tot|sample|size|^n_|^num|^nb|people|persons"  # these may also be a person's number of doses, or the like
+_ONLY_SIZE = r"((n|no|nb|num|number|of|tot|total|samples?|sampled|size|people|persons|group|stratum)_?)+"
+FEW_ROWS = 30  # a longer table with no count above 1 is seldom one of strata
 _RESULT = r"result|sero|ig[gma]|antibod|elisa|tit(re|er)"
 _VAGUE = ("status", "outcome", "positive", "positif")  # these give way to a column `result`
 _PLAIN_COUNTS = ("tested", "n_tested", "number_tested", "count", "freq", "frequency")
@@ -48,7 +51,8 @@ def _either(table: Table, role: str, columns: list[str]) -> Lack:
 def of_survey(table: Table, coding: Coding) -> SurveyColumns:
     lacks, design = [], {}
     for role in DESIGN:
-        if len(columns := table.candidates(role)) > 1 and role not in columns:
+        columns = [c for c in table.candidates(role) if role in table.told or (table.cells[c].to_numpy() != "").any()]
+        if len(columns) > 1 and role not in columns:
             lacks.append(_either(table, role, columns))
         elif columns:
             design[role] = columns[0]
@@ -160,7 +164,7 @@ def _sizes(table: Table, result: str, others: list[str], described: list[str]) -
     if result in SYNONYMS["positive"] and numbers.is_numeric(table, result):
         if result not in SYNONYMS["result"] or not results.could_be(table, result, Coding()):
             return figures
-        return [c for c in figures if re.search(_DENOMINATOR, c) and not _numbers_rows(table, c)]
+        return [c for c in figures if _could_be_size(table, c) and not _numbers_rows(table, c)]
 
     def is_frequency(column: str) -> bool:
         """Without it, most strata stand once for each result."""
@@ -168,6 +172,13 @@ def _sizes(table: Table, result: str, others: list[str], described: list[str]) -
         return strata.duplicated(keep=False).mean() > 0.5 and not strata.join(table.cells[result]).duplicated().any()
 
     return list(filter(is_frequency, figures)) if len(table.cells) < 10_000 else []
+
+
+def _could_be_size(table: Table, column: str) -> bool:
+    """Beside a column `positive` of 0 and 1."""
+    if re.search(_PEOPLE_TESTED, column) or re.fullmatch(_ONLY_SIZE, column):
+        return True
+    return len(table.cells) < FEW_ROWS and bool(re.search(_SIZE, column)) and not re.search("house|^hh|famil", column)
 
 
 def _ambiguous(table: Table, sizes: list[str]) -> list[Lack]:

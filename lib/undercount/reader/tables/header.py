@@ -42,7 +42,8 @@ class Sought(NamedTuple):
         words = [not likeness.is_figure(cell) for cell in rows[at] if cell != ""]
         has_dates = len(words) >= FEWEST_DATES and all(map(calendar.is_date, rows[at][-FEWEST_DATES:]))
         has_value, known = has_dates or bool(names & self.known), len(names & ONLY_IN_HEADERS)
-        if (has_value or known) and _is_data(rows, at):
+        is_vague = not (has_value and known) and not has_dates  # as in `7,positive` or `Year,2021`
+        if (has_value or known) and ((is_vague and not all(words)) or _is_data(rows, at)):
             has_value, known = False, 0
         return 2 if self.is_told(rows[at]) else has_value, known, len(words) > 1 and all(words), sum(words)
 
@@ -56,7 +57,8 @@ class Sought(NamedTuple):
 
 
 def _is_data(rows: list[list[Any]], at: int) -> bool:
-    return likeness.is_data(rows[at], rows[at + 1 :][:NEIGHBOURS] or rows[1:at][-NEIGHBOURS:])
+    below = rows[at + 1 :][:NEIGHBOURS]
+    return likeness.is_data(rows[at], below if len(below) == NEIGHBOURS else [*rows[1:at][-NEIGHBOURS:], *below])
 
 
 def find(name: str, cells: pd.DataFrame, sought: Sought) -> tuple[int, int]:

@@ -8,6 +8,7 @@ from typing import Any
 from undercount.reader.cells import calendar, labels
 
 NEIGHBOURS = 30  # rows that show what the columns hold
+REMARK = re.compile(r"# |```|(sources?|notes?) ?:", re.IGNORECASE)
 _FIGURE = re.compile(r"[<>≤≥=+\-− ]*\d[\d.,:/ \-'tw%+]*", re.IGNORECASE)
 _RESULT = re.compile(r"(sero)?(pos|neg)(iti[fv][eo]?|ati[fv][eo]?)?|(not )?detected|equivocal")
 
@@ -35,9 +36,14 @@ def _usual(column: tuple[Any, ...]) -> str:
     return commonest if count >= 0.8 * kinds.total() else "word"
 
 
+def _is_remark(row: list[Any], width: int) -> bool:
+    is_alone = width > 1 and sum(cell != "" for cell in row) < 2
+    return is_alone or bool(REMARK.match(str(row[0])))
+
+
 def is_data(row: list[Any], neighbours: list[list[Any]]) -> bool:
     """No cell is out of place in its column, and one at least is of the column's kind or among its labels."""
-    others = [each for each in neighbours if each != row]
+    others = [each for each in neighbours if each != row and not _is_remark(each, len(row))]
     agrees = False
     for cell, column in zip(row, zip_longest(*others, fillvalue=""), strict=False):
         if not (own := kind(cell)):

@@ -15,7 +15,6 @@ from undercount.reader.tables.table import Table
 _UNIT = re.compile(
     r"^[#(\[]|^[-–]$|\b(?:n|no|number|counts?|units?|persons?|people|cases|patients|years?|days?|dates?|yyyy|per)\b|%"
 )
-_REMARK = re.compile(r"# |```|(sources?|notes?) ?:", re.IGNORECASE)
 _SENTENCE = re.compile(r"[^\W\d]{3}.*\s")
 
 
@@ -85,10 +84,10 @@ def drop_remarks(table: Table) -> None:
     if not cells.empty:
         first, narrow = cells.iloc[:, 0].to_numpy(), cells.shape[1] < 3 and len(cells) < 100_000
         short = np.flatnonzero(narrow | (cells.iloc[:, -1].to_numpy() == ""))
-        marked = [cell for cell in pd.unique(first[short]) if isinstance(cell, str) and _REMARK.match(cell)]
+        marked = [cell for cell in pd.unique(first[short]) if isinstance(cell, str) and likeness.REMARK.match(cell)]
         found[short] = pd.Series(first[short]).isin(marked)
         for at in reversed(range(len(cells)) if cells.shape[1] > 1 else []):
-            if any(cell != "" for cell in cells.iloc[at, 1:]):
+            if not found[at] and any(cell != "" for cell in cells.iloc[at, 1:]):
                 break
             found[at] |= bool(_SENTENCE.search(str(first[at])))
     table.drop(found, "remarks", "as footnote")

@@ -1,0 +1,54 @@
+"""Ages that have a unit: in their cell, in a column beside them, or in their header."""
+
+import re
+from functools import partial
+
+from undercount.reader.cells import labels
+from undercount.reader.tables.table import Table
+
+_UNITS = {  # how each is written, and how many make a year
+    r"y|yo|yrs?|years?( old)?|a|ans?|annees?|anos?": 1,
+    r"m|mos?|mths?|months?( old)?|mois|mes(es)?": 12,
+    r"w|wks?|weeks?( old)?|semaines?|semanas?": 365.25 / 7,
+    r"d|days?( old)?|j|jours?|dias?": 365.25,
+}
+_COLUMNS = re.compile(r"age_?units?|units?_(of_)?age|unite_(d_)?age")
+_AGE = re.compile(r"(?!9999?\b)(\d+(?:[.,]\d+)?) ?([a-z ]*)")  # 999 stays a code for an unknown age
+_BAND = re.compile(r"[<>=]+\d+|\d+( \d+|\+)")
+
+
+def _per_year(unit: str) -> float:
+    """0 if this is no unit."""
+    return next((count for pattern, count in _UNITS.items() if re.fullmatch(pattern, unit)), 0)
+
+
+def _in_years(cell: object, unit: str) -> object:
+    """A unit in the cell comes before `unit`. A band in months is made to say so."""
+    text = labels.key(cell) if not labels.shown(cell).startswith("-") else ""
+    if (single := _AGE.fullmatch(text)) and (per_year := _per_year(single[2] or unit)):
+        return labels.shown(round(float(single[1].replace(",", ".")) / per_year, 3))
+    return f"{labels.shown(cell)} months" if _BAND.fullmatch(text) and _per_year(unit) == 12 else cell
+
+
+def to_years(table: Table) -> None:
+    if not table.candidates("age"):
+        return
+    column = table.candidates("age")[0]
+    in_header = "".join(re.findall("month|week|day", table.headers[column].lower())[:1])
+    beside = next(filter(_COLUMNS.fullmatch, table.cells), "")
+    typed = [labels.key(cell) for cell in table.cells[column].unique()]
+    has_suffix = any(_per_year(single[2]) for single in map(_AGE.fullmatch, typed) if single)
+    if not (in_header or beside or has_suffix):
+        return
+    ages = table.each(column, partial(_in_years, unit=in_header)).astype(object)
+    if beside:
+        units = table.keys(beside)
+        known = {unit for unit in units.unique() if _per_year(unit)}
+        remedy = "is not a unit of age. Write years, months, weeks or days."
+        table.refuse(~units.isin(known | labels.MISSING), beside, remedy)
+        for unit in known:
+            ages = ages.mask(units == unit, table.each(column, partial(_in_years, unit=unit)))
+        if (~units.isin(known) & ~table.keys(column).isin(labels.MISSING)).any():
+            table.warn(f"took an age for years where {table.headers[beside]} is empty.")
+    table.cells = table.cells.assign(**{column: ages}).drop(columns=beside or [])
+    table.note(f"converted {table.headers[column]} to years, by {table.headers[beside] if beside else 'its unit'}.")

@@ -1,0 +1,97 @@
+"""Archives, the files of statistics programs, odd DataFrames, and the limits on size."""
+
+import gzip
+import sys
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from typed import survey_of
+
+from undercount import InputError, serosurvey
+from undercount.reader.files import formats, grids
+
+SURVEY = pd.DataFrame({"id": range(20), "result": ["positive"] * 4 + ["negative"] * 16})
+TEXT = SURVEY.to_csv(index=False)
+
+
+def counted(source, **options):
+    return survey_of(source, **options).counts[["tested", "positive"]].sum().tolist()
+
+
+def zipped(path, members):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return path
+
+
+def test_an_archive_of_one_table(tmp_path):
+    (tmp_path / "a.csv.gz").write_bytes(gzip.compress(TEXT.encode()))
+    members = {"data/survey.csv": TEXT, "README.txt": "Hello", "__MACOSX/data/._survey.csv": "\0"}
+    assert counted(tmp_path / "a.csv.gz") == counted(zipped(tmp_path / "a.zip", members)) == [20, 4]
+    with pytest.raises(InputError, match=r"must hold one table, but holds a\.csv and b\.csv"):
+        counted(zipped(tmp_path / "b.zip", {"a.csv": TEXT, "b.csv": TEXT}))
+    (tmp_path / "cut.gz").write_bytes(gzip.compress(TEXT.encode())[:-12])
+    with pytest.raises(InputError, match="damaged"):
+        counted(tmp_path / "cut.gz")
+
+
+@pytest.mark.parametrize("name", ["a.csv.gz", "a.zip", "a.xlsx"])
+def test_the_limit_on_size_holds_for_what_a_file_unpacks_to(tmp_path, monkeypatch, name):
+    rows, path = SURVEY.assign(remark=[f"{n}{'x' * 10_000}" for n in range(20)]), tmp_path / name
+    if name.endswith("xlsx"):
+        rows.to_excel(path, index=False, engine="openpyxl")
+    else:
+        rows.to_csv(path, index=False)
+    assert counted(path) == [20, 4] and path.stat().st_size < 100_000
+    monkeypatch.setattr(grids, "MAX_BYTES", 100_000)
+    with pytest.raises(InputError, match="over the limit"):
+        counted(path)
+
+
+@pytest.mark.parametrize(("header", "rows"), [("result", grids.MAX_ROWS + 100), ("result" + ",x" * 999, 200_000)])
+def test_too_many_rows_or_cells_are_refused_before_they_are_parsed(tmp_path, monkeypatch, header, rows):
+    (tmp_path / "a.csv").write_text(header + "\n1" * rows)
+    monkeypatch.delattr(pd, "read_csv")
+    with pytest.raises(InputError, match="limit of 10 million rows or 100 million cells"):
+        counted(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize("version", [114, 118])
+def test_stata_with_labels_and_short_floats(tmp_path, version):
+    rows = SURVEY.astype({"result": "category"}).assign(titre=np.float32([0.9] * 5 + [0.2] * 15))
+    rows.to_stata(path := tmp_path / "survey.dta", write_index=False, version=version)
+    assert counted(path) == [20, 4]
+    assert serosurvey(path, column="result=titre", cutoff=0.9).prevalence.positive[0] == 5
+
+
+@pytest.mark.parametrize(("start", "package"), [(b"$FL2@(#)", "pyreadstat"), (b"PAR1\x15\x04", "pyarrow")])
+def test_a_format_that_needs_a_package_names_it(tmp_path, monkeypatch, start, package):
+    for name in ("pyreadstat", "pyarrow", "fastparquet"):
+        monkeypatch.setitem(sys.modules, name, None)
+    (tmp_path / "survey").write_bytes(start + bytes(100))
+    with pytest.raises(InputError, match=f"pip install {package}"):
+        counted(tmp_path / "survey")
+
+
+def test_a_far_cell_does_not_widen_the_grid(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [list(SURVEY), *SURVEY.to_numpy().tolist()]:
+        book.active.append(row)
+    book.active["XFD1"].fill = openpyxl.styles.PatternFill("solid", fgColor="FF0000")
+    book.active["XFC5"] = "a remark"
+    book.save(path := tmp_path / "a.xlsx")
+    assert formats.read(path, lambda rows, title: 0, None).cells.shape == (21, 3) and counted(path) == [20, 4]
+
+
+def test_a_dataframe_may_hold_lists_or_two_levels_of_headers():
+    assert counted(SURVEY.assign(symptoms=[["cough"], {"fever": 1}, np.zeros(2), None] * 5)) == [20, 4]
+    with pytest.raises(InputError, match=r"row 1: result '\[1\]' is not a result"):
+        counted(SURVEY.assign(result=[[1]] * 20))
+    levels = SURVEY.set_axis(pd.MultiIndex.from_tuples([("id", ""), ("IgG", "result")]), axis=1)
+    with pytest.raises(InputError, match="--column 'result=IgG result'"):
+        counted(levels)
+    assert counted(levels, column="result=IgG result") == [20, 4]
