@@ -194,3 +194,20 @@ def test_imputed_counts_run_with_a_warning(imputed, decimals):
 def test_a_rounded_rate_still_stops():
     with pytest.raises(InputError, match="looks like a rate"):
         counts_of(CASES.assign(cases=(CASES.cases / 50.3).round(2)), "cases")
+
+
+def test_a_line_list_may_have_serial_dates():
+    serial = LINES.assign(**{name: (LINES[name] - pd.Timestamp("1899-12-30")).dt.days for name in ("onset", "closed")})
+    found = both(serial, column="cases:date=onset,deaths:date=closed", where="deaths:outcome=died")
+    assert totals(found) == {"deaths": 84, "cases": 252}
+
+
+def test_differences_cover_the_days_since_the_total_before():
+    rows = table("date,deaths|2021-01-01,1|2021-01-04,2|2021-01-05,2|2021-01-06,3|2021-01-08,4|2021-01-09,6")
+    found = counts_of(rows, "deaths", Rules("cumulative")).rows
+    assert found[["span", "count"]].to_numpy().tolist() == [[3, 1], [1, 0], [1, 1], [2, 1], [1, 2]]
+
+
+def test_a_line_list_needs_no_ids_once_its_outcome_is_named():
+    found = both(LINES.drop(columns="id"), column="cases:date=onset,deaths:date=closed", where="deaths:outcome=died")
+    assert totals(found) == {"deaths": 84, "cases": 252}

@@ -95,6 +95,8 @@ COUNTS = {  # deaths, cases if they are in another file, and the totals of both
         None,
         [84, 252],
     ),
+    "a figure that is no count": (LINES.rename(columns={"onset": "date_onset"}).assign(ward=3), None, QUESTION),
+    "one row for each indicator": (BOTH.melt("date", var_name="indicator", value_name="count"), None, RIGHT),
     "running totals": (BOTH.assign(cases=corrected(CASES, 3), deaths=DEATHS.deaths.cumsum()), None, AFTER_FIRST),
     "dates as columns": (as_columns(DEATHS, "Alto"), as_columns(CASES, "Alto"), AFTER_FIRST),
     "an unknown date beside the day": (BOTH.rename(columns={"date": "Meldung"}).assign(day=DATES.day), None, RIGHT),

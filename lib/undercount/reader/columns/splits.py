@@ -31,7 +31,8 @@ def lacks(table: Table, others: list[str]) -> list[Lack]:
         header = table.headers[others[0]]
         repeat = f"its rows repeat for each {header}"
         if table.find("region") or not _could_be_region(table, others[0]):
-            found.append(Lack(table, f"{repeat}, so keep one kind of row", where_option(header)))
+            value = table.spellings(others[0]).get(table.what, "VALUE")  # such as `deaths`, among indicators
+            found.append(Lack(table, f"{repeat}, so keep one kind of row", where_option(header, value)))
         else:
             what = f"no column region, though {repeat} (to keep only one, give --where {header}=VALUE)"
             found.append(Lack(table, what, column_option(table, "region", others)))

@@ -36,9 +36,9 @@ _SYNONYMS = {
     "pop_data2020 pop_data2019 pop_data2018",
     "admissions": "admissions admission new_admissions hospital_admissions hospitalisations hospitalizations admitted "
     "hosp_obs incid_hosp count n",
-    "deaths": "deaths new_deaths deaths_weekly death died fatalities deces incid_dc count n",
+    "deaths": "deaths new_deaths deaths_weekly death died fatalities deces incid_dc weekly_count count n",
     "cases": "cases new_cases cases_weekly confirmed_cases confirmed detected symptomatic sympt positives positive "
-    "cas count n",
+    "cas weekly_count count n",
     "tests": "tests new_tests tests_done tests_performed daily_tests n_tests tested n_tested count n",
     "prevalence": "prevalence",
     "prevalence_low": "prevalence_low",

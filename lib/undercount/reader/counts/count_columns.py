@@ -84,10 +84,10 @@ def of_counts(table: Table, role: str, kind: str | None) -> CountColumns:
 
     others = splits.splitting(table, keys, free) if keys else []
     if not value:
-        could_be_people = bool(keys) and (
-            not figures or line_lists.has_ids(table) or _repeats(table, [*keys, *others]) > 0.1
-        )
+        has_ids = bool(keys) and line_lists.has_ids(table) and bool(table.filters or _repeats(table, keys[:1]))
+        could_be_people = has_ids or (bool(keys) and (not figures or _repeats(table, [*keys, *others]) > 0.1))
         lacks.append(_no_value(table, role, figures, could_be_people))
+        others = [] if has_ids else others  # people differ in many ways
     reports = [column for column in others if calendar.holds_dates(table, column)]
     lacks += (
         [triangles.lack(table, role, value, keys, reports[0])] if reports and value else splits.lacks(table, others)
@@ -115,11 +115,11 @@ def _is_line_list(table: Table, value: str, keys: list[str], free: list[str], fi
     """Dates repeat, and no column could hold counts. The first of `keys` is the date."""
     repeats = _repeats(table, keys[:1])
     has_ids = (repeats > 0 or bool(table.filters)) and line_lists.has_ids(table)
-    if repeats <= 0.3 and not has_ids:
+    if repeats <= 0.3 and not has_ids and not line_lists.kept_by_fate(table):
         return False
     if value:
         return line_lists.is_yes_or_no(table, value) and (has_ids or _repeats(table, keys) > 0.3)
-    counts = [column for column in figures if not (has_ids and line_lists.is_yes_or_no(table, column))]
+    counts = [column for column in figures if not (has_ids and line_lists.is_personal(table, column))]
     return not counts and not any(series in labels.squeezed(column) for series in SERIES for column in free)
 
 
@@ -131,5 +131,5 @@ def _no_value(table: Table, role: str, figures: list[str], could_be_people: bool
     foreign = {name for other in SERIES for name in SYNONYMS[other]}
     plausible = [column for column in figures if column not in foreign and not kinds.suspicion(table.headers[column])]
     aside = f" (if each row is one person, give --counts {role}=line-list)" if could_be_people else ""
-    alone = len(figures) == 1 and not table.origin.other_sheets
+    alone = len(figures) == 1 and not table.origin.other_sheets and not could_be_people
     return Lack(table, f"no column {role}{aside}", column_option(table, role, plausible if alone else []))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from undercount.common.text import several
-from undercount.reader.cells import ages, labels
+from undercount.reader.cells import ages
 from undercount.reader.columns.regions import ALL
 from undercount.reader.counts import corrections, entries, holes, kinds, spacing, weekly
 from undercount.reader.counts.count_columns import TESTS, CountColumns
@@ -25,11 +25,12 @@ class Counts(NamedTuple):
 
 
 def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
+    """The rows become date × stratum, then new counts by region, each with its days."""
     if layout.role == TESTS:
         rules = rules._replace(absent=None if layout.line_list else "missing", empty="missing")
     keys, counts = entries.read(table, layout, rules)
     names = table.groups(layout.region) if layout.region else {ALL: ALL}
-    first_rows = keys.index.to_series().groupby(keys.region).min()
+    first_rows = keys.day.groupby(keys.region).idxmin()
     grouped, strata = counts.groupby([keys[column] for column in keys]), list(keys.columns.drop("day"))
     wide, listed = grouped.sum(min_count=1).unstack(strata), grouped.size().unstack(strata).notna()  # date × stratum
     by_week = weekly.is_weekly(table, layout.when, wide.index, rules)
@@ -41,24 +42,21 @@ def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
     wide = holes.filled(table, wide, listed, by_week, rules)
     question = kinds.check(table, layout.role, layout.value, holes.by_region(wide), first_rows, rules.kind)
     if rules.kind == "cumulative" and not table.adapted:
-        wide = _without_slips(table, layout.value, keys, wide)
+        wide = corrections.without_slips(table, layout.value, keys, wide)
     if by_week:
         wide = wide.set_axis(weekly.ends(table, layout.when, wide.index, rules))
     if layout.role == TESTS and rules.kind == "cumulative" and len(strata) == 1:
         wide = wide.mask((wide == wide.ffill().shift()) | (wide == 0))  # a total that was not brought up to date
+    totals_from = holes.by_region(wide).apply(pd.Series.first_valid_index) if rules.kind == "cumulative" else None
     wide, by_week, rules = _as_new(table, wide, by_week, rules)
-    wide = _corrected(table, wide)
+    wide = corrections.without_negatives(table, wide)
 
     regions = holes.by_region(wide)
     wholes = {label: names.pop(label) for label in totals.places(regions)}
-    for name in wholes.values():
-        table.note(f"left out {name!r}, which is the total of the other regions.")
-    in_wholes = keys.region.isin(wholes)
-    table.left_out["as total"] += int(in_wholes.sum())
-    table.left_out["with no count"] += int((counts.isna() & ~in_wholes).sum())
+    _account(table, wholes, keys.region, counts)
     regions = regions.drop(columns=list(wholes))
     regions = regions.where(regions > 0) if layout.role == TESTS else regions
-    rows = _in_period(table, _with_spans(table, regions, by_week, rules), rules)
+    rows = _in_period(table, _with_spans(table, regions, by_week, rules, totals_from), rules)
     if added := [table.headers[part] for part in layout.parts if part != layout.age]:
         table.note(f"added up over {' and '.join(added)}.")
     by_age = _by_age(table, wide, layout.age, rows) if layout.age else rows[[]]
@@ -67,19 +65,13 @@ def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
     return Counts(table, rows, names, by_age, next(iter(wholes.values()), ""), years, question)
 
 
-def _without_slips(table: Table, column: str, keys: pd.DataFrame, wide: pd.DataFrame) -> pd.DataFrame:
-    slips = wide.apply(corrections.slips)
-    if not slips.any(axis=None):
-        return wide
-    slipped = slips.stack(list(range(slips.columns.nlevels))).eq(True)
-    rows = keys.index[pd.MultiIndex.from_frame(keys).isin(slipped.index[slipped])]
-    for row in rows[:3]:
-        more = f" So were {several(len(rows) - 3, 'more row')}." if len(rows) > 3 and row == rows[2] else ""
-        table.warn(
-            f"row {row}: {table.headers[column]} {labels.shown(table.cells.at[row, column])} on "
-            f"{keys.day[row]:%Y-%m-%d} is far out of line with the totals around it, and was taken as missing.{more}"
-        )
-    return wide.mask(slips)
+def _account(table: Table, wholes: dict[str, str], regions: pd.Series, counts: pd.Series) -> None:
+    """Count the rows of the regions that are totals, and the rows that have no count."""
+    for name in wholes.values():
+        table.note(f"left out {name!r}, which is the total of the other regions.")
+    in_wholes = regions.isin(wholes)
+    table.left_out["as total"] += int(in_wholes.sum())
+    table.left_out["with no count"] += int((counts.isna() & ~in_wholes).sum())
 
 
 def _as_new(table: Table, wide: pd.DataFrame, by_week: bool, rules: Rules) -> tuple[pd.DataFrame, bool, Rules]:
@@ -93,17 +85,10 @@ def _as_new(table: Table, wide: pd.DataFrame, by_week: bool, rules: Rules) -> tu
     return wide, by_week, rules
 
 
-def _corrected(table: Table, wide: pd.DataFrame) -> pd.DataFrame:
-    if negative := int((wide.to_numpy() < 0).sum()):
-        table.note(
-            f"took {several(negative, 'negative correction')}, of {wide[wide < 0].sum(axis=None):,.0f} in all, off the "
-            "days before."
-        )
-        return corrections.absorbed(wide)
-    return wide
-
-
-def _with_spans(table: Table, regions: pd.DataFrame, by_week: bool, rules: Rules) -> pd.DataFrame:
+def _with_spans(
+    table: Table, regions: pd.DataFrame, by_week: bool, rules: Rules, totals_from: pd.Series | None
+) -> pd.DataFrame:
+    """`totals_from` has the date of each region's first running total, since which its first difference counts."""
     certain = rules.kind == "cumulative"
     true_zeros = rules.absent == "zero" or (certain and table.adapted)
     found = {
@@ -134,6 +119,9 @@ def _with_spans(table: Table, regions: pd.DataFrame, by_week: bool, rules: Rules
             "If the next count holds the gap, give --gaps catch-up."
         )
     rows = pd.concat([each.rows.assign(region=region) for region, each in found.items()], ignore_index=True)
+    if totals_from is not None:
+        since = (rows.end - pd.to_datetime(rows.region.map(totals_from))).dt.days
+        rows["span"] = rows.span.mask(~rows.region.duplicated() & (since > 0), since).astype(int)
     return rows.assign(start=rows.end - pd.to_timedelta(rows.span - 1, "D"))
 
 

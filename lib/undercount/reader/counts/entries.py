@@ -61,6 +61,8 @@ def _keep_period(table: Table, layout: CountColumns, rules: Rules, days: pd.Seri
         if rules.kind == "cumulative" and layout.value:
             strata = [table.labels(column) for column in (layout.region, *layout.parts) if column]
             known = days.where(early & (table.cells[layout.value] != ""))
+            if not layout.parts:  # a part may have a row only when it changes
+                known = known.where(known > rules.start - pd.DateOffset(months=1))
             early &= days != (known.groupby(strata).transform("max") if strata else known.max())
         table.drop(early, f"counts before --start {rules.start:%Y-%m-%d}", "by --start")
     if rules.end:

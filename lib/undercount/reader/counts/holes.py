@@ -25,7 +25,9 @@ def filled(table: Table, wide: pd.DataFrame, listed: pd.DataFrame, weekly: bool,
     days = _expected(wide.index, weekly, rules)
     wide, listed = wide.reindex(days), listed.reindex(days, fill_value=False)
     unknown = (wide.columns.to_frame() == "").any(axis=1).to_numpy()
-    if not listed.to_numpy().all():
+    if rules.kind == "cumulative":  # a total that is not there has not fallen to zero
+        wide = wide.where(listed, wide.ffill()) if rules.absent == "zero" else wide
+    elif not listed.to_numpy().all():
         zero = ~listed & _would_be_zero(wide, rules)
         if absent := int(zero.loc[:, ~unknown].sum(axis=None)):
             why = ", because the file lists no zero and their neighbours are small. If not, give --absent missing"

@@ -16,9 +16,20 @@ def is_yes_or_no(table: Table, column: str) -> bool:
     return set(map(labels.key, table.cells[column].unique())) <= _YES | _NO | labels.MISSING
 
 
+def is_personal(table: Table, column: str) -> bool:
+    """Whether a column of figures is no count: it says yes or no, or holds a spreadsheet's serial dates."""
+    keys = set(map(labels.key, table.cells[column][:1000].unique())) - labels.MISSING
+    return all(re.fullmatch(r"4\d{4}", key) for key in keys) or is_yes_or_no(table, column)
+
+
 def has_ids(table: Table) -> bool:
     """Whether a column tells every row apart, as a person's id does."""
     return any(looks_like_id(column) and table.cells[column].is_unique for column in table.cells)
+
+
+def kept_by_fate(table: Table) -> bool:
+    """Whether --where chose the rows by a column such as `outcome`."""
+    return any(re.search(_FATES, column) for column in table.filters)
 
 
 def is_answer(table: Table, column: str) -> bool:

@@ -17,11 +17,15 @@ UNITS = {"stratum": "design_stratum", "cluster": "cluster"}  # with their roles
 _UNKNOWN = labels.MISSING - {"nd"}  # ND may well be the name of one
 
 
+def _unknown(table: Table, column: str) -> pd.Series:
+    return table.each(column, lambda cell: not str(cell)[-1:].isdigit() and labels.key(cell) in _UNKNOWN)
+
+
 def drop_unplaced(table: Table, design: dict[str, str], tested: pd.Series) -> None:
     """A row with no result may lack its cluster or stratum. One with a result is kept, with a warning."""
     for name, role in UNITS.items():
         column = design.get(role)
-        if not column or not (unknown := table.keys(column).isin(_UNKNOWN)).any():
+        if not column or not (unknown := _unknown(table, column)).any():
             continue
         counted = unknown & tested[unknown.index]
         if table.labels(column)[~unknown].nunique() < 2 and name == "cluster":
@@ -81,7 +85,7 @@ def numbered(table: Table, design: dict[str, str], others: pd.DataFrame) -> tupl
             codes[name], others = np.zeros(size, int), others.assign(**{name: 0})
             continue
         own = table.labels(design[role])
-        unknown = table.keys(design[role]).isin(_UNKNOWN).to_numpy()
+        unknown = _unknown(table, design[role]).to_numpy()
         both = pd.factorize(np.concatenate([own.to_numpy(), others[name].to_numpy()]), sort=True)[0]
         codes[name], others = both[:size], others.assign(**{name: both[size:]})
         codes[name][unknown] = both.max() + 1 + (np.arange(unknown.sum()) if name == "cluster" else 0)
