@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from undercount.reader.cells import calendar, labels, numbers
+from undercount.reader.cells import age_units, calendar, labels, numbers
 from undercount.reader.columns import regions, splits
 from undercount.reader.columns.lacking import Lack, column_option
 from undercount.reader.columns.synonyms import column_key
@@ -25,6 +25,7 @@ class Population(NamedTuple):
 def lacks(table: Table) -> list[Lack]:
     """Bring the table to one row per stratum, and say what it then lacks."""
     join_ages(table)
+    age_units.to_years(table)
     _reshape(table)
     if table.find("population"):
         return []
@@ -69,6 +70,7 @@ def once(table: Table) -> None:
         strata += others
     cells = table.cells.iloc[numbers.counts(table, column).fillna(-1).argsort(kind="stable")]
     table.cells = (cells.drop_duplicates(strata, keep="last") if strata else cells[-1:]).sort_index()[[*strata, column]]
+    table.left_out["as noted"] += len(cells) - len(table.cells)
     table.note("the population is repeated on each date, so each place's largest was taken, once.")
 
 
@@ -91,6 +93,7 @@ def _reshape(table: Table) -> None:
         long = cells.melt(
             [c for c in cells if c not in sexes], var_name="sex", value_name="population", ignore_index=False
         )
+        table.rows += len(long) - len(cells)
         table.cells = long.set_axis([f"{row} ({sex})" for row, sex in long.sex.items()])
         table.note(f"took columns {' and '.join(sexes)} for the population by sex.")
     if (variable := table.find("variable")) and (level := table.find("level")):

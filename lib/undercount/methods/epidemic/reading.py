@@ -1,6 +1,5 @@
 """All the files of one call of `detection`: opened together, so that one message can say what they lack."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from types import SimpleNamespace
 from typing import NamedTuple
@@ -11,14 +10,15 @@ from undercount.common.errors import InputError, check_choice
 from undercount.reader import population
 from undercount.reader.columns import lacking, regions
 from undercount.reader.columns.hints import Hints, Pairs, pairs
-from undercount.reader.counts import age_coverage, count_columns, kinds, matching, mixing, prevalence
+from undercount.reader.columns.synonyms import SYNONYMS
+from undercount.reader.counts import age_coverage, count_columns, kinds, matching, mixing, mixups, prevalence
 from undercount.reader.counts.count_columns import SERIES, TESTS, CountColumns
 from undercount.reader.counts.counting import Counts, read_counts
 from undercount.reader.counts.matching import Place
 from undercount.reader.counts.mixing import Mixing
 from undercount.reader.counts.prevalence import Surveys
 from undercount.reader.counts.rules import Rules
-from undercount.reader.tables import opening
+from undercount.reader.tables import date_headers, opening
 from undercount.reader.tables.table import NothingLeft, Source, Table
 from undercount.sources import spf
 
@@ -39,7 +39,8 @@ class Files(NamedTuple):
 
     def notes(self) -> list[str]:
         on_tables = dict.fromkeys(note for table in self.tables.values() for note in table.notes)
-        return [*on_tables, *(self.mixing.notes if self.mixing else [])]
+        accounts = [table.account() for table in self.tables.values()]
+        return [*on_tables, *accounts, *(self.mixing.notes if self.mixing else [])]
 
 
 def declared_kinds(given: Pairs, roles: list[str]) -> dict[str, str]:
@@ -53,7 +54,11 @@ def declared_kinds(given: Pairs, roles: list[str]) -> dict[str, str]:
 def _open(source: Source, role: str, hints: Hints) -> Table:
     if role in SURVEYS:
         return opening.read(source, role, ("positive", "prevalence"), hints, prevalence.ROLES)
-    return opening.read(source, role, (role,), hints, population.ROLES if role == "population" else count_columns.ROLES)
+    if role == "population":
+        return opening.read(source, role, (role,), hints, population.ROLES)
+    table = opening.read(source, role, (role,), hints, count_columns.ROLES)
+    date_headers.to_rows(table, role)
+    return table
 
 
 def counts_of(source: Source, role: str, rules: Rules | None = None, hints: Hints | None = None) -> Counts:
@@ -79,7 +84,7 @@ def read(given: SimpleNamespace, by_age: list[str]) -> Files:
     people, series = tables["population"], [role for role in (*SERIES, TESTS) if role in tables]
     kind = {role: spf.adapt(tables[role], role) or declared.get(role, rules.kind) for role in series}
     layouts = _columns(tables, kind, hints)
-    _refuse_same_counts(sources, tables, layouts)
+    mixups.check(sources, tables, layouts, {"admissions": given.admission_delay, "deaths": given.death_delay})
 
     region = people.find("region")
     rules = rules._replace(known_regions=frozenset(people.keys(region)) - {""} if region else frozenset())
@@ -96,7 +101,7 @@ def read(given: SimpleNamespace, by_age: list[str]) -> Files:
         for role in SURVEYS
         if role in tables
     }
-    _note_doubts(given, tables, hints)
+    _note_doubts(given, tables)
     return Files(
         tables,
         matched,
@@ -130,21 +135,27 @@ def _columns(tables: dict[str, Table], kind: dict[str, str | None], hints: Hints
 
 
 def _counts(tables: dict[str, Table], layouts: dict[str, CountColumns], rules: dict[str, Rules]) -> dict[str, Counts]:
-    """The run goes on without tests if there are none in its period."""
-    found = {}
+    """One message asks about all series that need declaring. The run goes on if no tests fall in its period."""
+    found, questions = {}, []
     for role, layout in layouts.items():
         try:
             found[role] = read_counts(tables[role], layout, rules[role])
+        except kinds.Undeclared as error:
+            questions.append(str(error))
         except NothingLeft:
             if role != TESTS:
                 raise
             tables[role].note("no tests for any region: it has no count above zero in this period.")
+    if questions or any(each.kind == "cumulative" for each in rules.values()):
+        questions += [each.question for each in found.values() if each.question]
+    if questions:
+        raise InputError(" ".join(questions))
     return found
 
 
-def _note_doubts(given: SimpleNamespace, tables: dict[str, Table], hints: Hints) -> None:
+def _note_doubts(given: SimpleNamespace, tables: dict[str, Table]) -> None:
     first = next(iter(tables.values()))
-    if any(first.named(header) in regions.columns(first) for header, _ in hints.where):
+    if set(first.filters) & set(SYNONYMS["region"]):
         for table in (tables[role] for role in SURVEYS if role in tables):
             if not table.find("region"):
                 table.note("it names no region, so it was taken for a survey of only the places that --where kept.")
@@ -152,19 +163,3 @@ def _note_doubts(given: SimpleNamespace, tables: dict[str, Table], hints: Hints)
         tables["cases"].note(
             "these are all positives by date of test, so --cases-are all and a --test-delay suit them."
         )
-
-
-def _refuse_same_counts(
-    sources: Mapping[str, Source], tables: dict[str, Table], layouts: dict[str, CountColumns]
-) -> None:
-    """One file may serve several roles, but not with the same numbers."""
-    seen: dict[object, str] = {}
-    for role, found in layouts.items():
-        source, table = sources[role], tables[role]
-        file = Path(source).resolve() if isinstance(source, str | Path) else id(source)
-        used = table.headers[found.value or found.when]
-        if (other := seen.setdefault((file, table.origin.sheet, used), role)) != role:
-            raise InputError(
-                f"{table.name}: column {used!r} would give both the {other} and the {role}. Say which is which: "
-                f"--column {other}=HEADER --column {role}=HEADER"
-            )

@@ -21,14 +21,16 @@ class Counts(NamedTuple):
     by_age: pd.DataFrame  # the same rows, with a column for each band's lowest age; no column without usable ages
     whole: str  # the spelling of a region that was left out as the total of the others
     years: frozenset[int] | None = None  # the ages that its bands cover, if it has any
+    question: str = ""  # to ask if another series is cumulative, where this one might be
 
 
 def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
+    """The rows become date × stratum, then new counts by region, each with its days."""
     if layout.role == TESTS:
         rules = rules._replace(absent=None if layout.line_list else "missing", empty="missing")
     keys, counts = entries.read(table, layout, rules)
     names = table.groups(layout.region) if layout.region else {ALL: ALL}
-    first_rows = keys.index.to_series().groupby(keys.region).min()
+    first_rows = keys.day.groupby(keys.region).idxmin()
     grouped, strata = counts.groupby([keys[column] for column in keys]), list(keys.columns.drop("day"))
     wide, listed = grouped.sum(min_count=1).unstack(strata), grouped.size().unstack(strata).notna()  # date × stratum
     by_week = weekly.is_weekly(table, layout.when, wide.index, rules)
@@ -38,27 +40,38 @@ def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
         table.refuse_repeats(keys, f"{'week' if by_week else 'date'}{' and region' if layout.region else ''}")
 
     wide = holes.filled(table, wide, listed, by_week, rules)
-    kinds.check(table, layout.role, layout.value, holes.by_region(wide), first_rows, rules.kind)
+    question = kinds.check(table, layout.role, layout.value, holes.by_region(wide), first_rows, rules.kind)
+    if rules.kind == "cumulative" and not table.adapted:
+        wide = corrections.without_slips(table, layout.value, keys, wide)
     if by_week:
         wide = wide.set_axis(weekly.ends(table, layout.when, wide.index, rules))
     if layout.role == TESTS and rules.kind == "cumulative" and len(strata) == 1:
         wide = wide.mask((wide == wide.ffill().shift()) | (wide == 0))  # a total that was not brought up to date
+    totals_from = holes.by_region(wide).apply(pd.Series.first_valid_index) if rules.kind == "cumulative" else None
     wide, by_week, rules = _as_new(table, wide, by_week, rules)
-    wide = _corrected(table, wide)
+    wide = corrections.without_negatives(table, wide)
 
     regions = holes.by_region(wide)
     wholes = {label: names.pop(label) for label in totals.places(regions)}
-    for name in wholes.values():
-        table.note(f"left out {name!r}, which is the total of the other regions.")
+    _account(table, wholes, keys.region, counts)
     regions = regions.drop(columns=list(wholes))
     regions = regions.where(regions > 0) if layout.role == TESTS else regions
-    rows = _in_period(table, _with_spans(table, regions, by_week, rules), rules)
+    rows = _in_period(table, _with_spans(table, regions, by_week, rules, totals_from), rules)
     if added := [table.headers[part] for part in layout.parts if part != layout.age]:
         table.note(f"added up over {' and '.join(added)}.")
     by_age = _by_age(table, wide, layout.age, rows) if layout.age else rows[[]]
     years = ages.covered(set(table.keys(layout.age).unique())) if layout.age else None
     rows = rows.drop(columns="end").assign(row=rows.region.map(first_rows))
-    return Counts(table, rows, names, by_age, next(iter(wholes.values()), ""), years)
+    return Counts(table, rows, names, by_age, next(iter(wholes.values()), ""), years, question)
+
+
+def _account(table: Table, wholes: dict[str, str], regions: pd.Series, counts: pd.Series) -> None:
+    """Count the rows of the regions that are totals, and the rows that have no count."""
+    for name in wholes.values():
+        table.note(f"left out {name!r}, which is the total of the other regions.")
+    in_wholes = regions.isin(wholes)
+    table.left_out["as total"] += int(in_wholes.sum())
+    table.left_out["with no count"] += int((counts.isna() & ~in_wholes).sum())
 
 
 def _as_new(table: Table, wide: pd.DataFrame, by_week: bool, rules: Rules) -> tuple[pd.DataFrame, bool, Rules]:
@@ -72,44 +85,43 @@ def _as_new(table: Table, wide: pd.DataFrame, by_week: bool, rules: Rules) -> tu
     return wide, by_week, rules
 
 
-def _corrected(table: Table, wide: pd.DataFrame) -> pd.DataFrame:
-    if negative := int((wide.to_numpy() < 0).sum()):
-        table.note(
-            f"took {several(negative, 'negative correction')}, of {wide[wide < 0].sum(axis=None):,.0f} in all, off the "
-            "days before."
-        )
-        return corrections.absorbed(wide)
-    return wide
-
-
-def _with_spans(table: Table, regions: pd.DataFrame, by_week: bool, rules: Rules) -> pd.DataFrame:
+def _with_spans(
+    table: Table, regions: pd.DataFrame, by_week: bool, rules: Rules, totals_from: pd.Series | None
+) -> pd.DataFrame:
+    """`totals_from` has the date of each region's first running total, since which its first difference counts."""
+    certain = rules.kind == "cumulative"
+    true_zeros = rules.absent == "zero" or (certain and table.adapted)
     found = {
-        region: spacing.covered(
-            counts.dropna(), by_week, rules.gaps, rules.kind == "cumulative", rules.absent == "zero"
-        )
+        region: spacing.covered(counts.dropna(), by_week, rules.gaps, certain, true_zeros)
         for region, counts in regions.items()
         if counts.notna().any()
     }
     if not found:
         remedy = "Fill in the counts, or give --absent zero or --empty zero."
         raise NothingLeft(f"{table.name}, row {table.cells.index[0]}: no date has a complete count. {remedy}")
-    caught_up, missing, zeros, lost = (
+    caught_up, missing, zeros, lost, as_weeks = (
         sum(getattr(each, name) for each in found.values()) for name in spacing.Covered._fields[1:]
     )
     if caught_up:
         among = f", which held {several(zeros, 'zero')}" if zeros else ""
-        why = "" if rules.gaps or rules.kind == "cumulative" else ", going by their size. If not, give --gaps missing"
+        why = "" if rules.gaps or certain else ", going by their size. If not, give --gaps missing"
         table.note(f"took {several(caught_up, 'count')} to cover the gap before{among}{why}.")
     if lost:
-        table.note(
-            f"took {several(lost, 'zero')} among large counts for missing. If they are true, give --absent zero."
+        table.warn(
+            f"took {several(lost, 'zero')} for missing, because the counts before make them all but impossible. "
+            "If they are true, give --absent zero."
         )
+    if as_weeks:
+        table.note("only one weekday is ever above zero, so each count was taken for the week that ends on that day.")
     if missing:
         table.note(
             f"{several(missing, 'day inside the series is', 'days inside the series are')} missing, not zero. "
             "If the next count holds the gap, give --gaps catch-up."
         )
     rows = pd.concat([each.rows.assign(region=region) for region, each in found.items()], ignore_index=True)
+    if totals_from is not None:
+        since = (rows.end - pd.to_datetime(rows.region.map(totals_from))).dt.days
+        rows["span"] = rows.span.mask(~rows.region.duplicated() & (since > 0), since).astype(int)
     return rows.assign(start=rows.end - pd.to_timedelta(rows.span - 1, "D"))
 
 
