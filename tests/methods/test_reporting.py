@@ -1,5 +1,7 @@
 """Backlogs and late reports in a synthetic epidemic of which 30% is detected."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -50,6 +52,19 @@ def test_incomplete_last_weeks_are_flagged_and_not_headlined(weekly):
     found = detection(*files, PEOPLE, admitted_share=0.05, not_cumulative=True, refit=False)
     assert "incomplete reports" in found.rates.flag.iloc[-1] and "--end" in found.warnings[0]
     assert len(sound(found)) >= 5 and sound(found) == pytest.approx(0.3, abs=0.04)
+
+
+def test_a_large_correction_raises_no_warning_of_numpy():
+    with warnings.catch_warnings(action="error"):
+        found = detection(
+            None,
+            CASES,
+            PEOPLE,
+            deaths=DEATHS.assign(deaths=DEATHS.deaths.mask(DEATHS.index == 70, -300)),
+            fatality_share=0.02,
+            refit=False,
+        )
+    assert found.rates.rate[4] == pytest.approx(0.3, abs=0.05)
 
 
 @given(st.integers(0, 10**6), st.floats(0.1, 3000), st.floats(-0.08, 0.1), st.sampled_from([1, 7]))

@@ -41,11 +41,11 @@ File: TypeAlias = "str | Path | pd.DataFrame | None"
 Pairs: TypeAlias = str | Iterable[str] | Mapping[str, object] | None  # NAME=VALUE, several of those, or a dict
 Column = Annotated[
     Pairs,
-    Option("Which column is what. A+B adds two columns.", READING, "ROLE=HEADER", repeats=True),
+    Option("Which column is what. A prefix such as deaths: names one file.", READING, "ROLE=HEADER", repeats=True),
 ]
 Where = Annotated[
     Pairs,
-    Option("The rows to keep, in each file that has this header.", READING, "HEADER=VALUE", repeats=True),
+    Option("The rows to keep. A prefix such as deaths: names one file.", READING, "HEADER[!]=VALUE", repeats=True),
 ]
 Encoding = Annotated[
     str | None,

@@ -85,7 +85,7 @@ def analyse(given: SimpleNamespace, shared_age_mix: bool = True) -> Detection:
         failed=failed,
         notes=remarks,
         counted="infections" if assumed.all_infections else "symptomatic cases",
-        _inputs=files_among(*(getattr(given, role) for role in (*reading.FILES, "tests", "contacts"))),
+        _inputs=files_among(*(getattr(given, role) for role in (*reading.FILES, reading.TESTS, "contacts"))),
         _at_least=bool(on_deaths),
         _pool=Pool([own for fit in fits for own in fit.weeks], bands.results, int(given.seed)),
     )

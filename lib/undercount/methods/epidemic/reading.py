@@ -77,7 +77,7 @@ def read(given: SimpleNamespace, by_age: list[str]) -> Files:
         raise InputError("Give --cases and --population, with --admissions, --deaths or both.")
     if given.contacts is not None and given.country:
         raise InputError("--contacts and --country both say who meets whom. Give one of the two.")
-    sources = {role: source for role in (*FILES, TESTS) if (source := getattr(given, role, None)) is not None}
+    sources = {role: source for role in (*FILES, TESTS) if (source := getattr(given, role)) is not None}
     hints, rules = Hints.given(given.column, given.where, given.encoding, ROLES), _rules(given)
     declared = declared_kinds(given.counts, list(sources))
     tables = {role: _open(source, role, hints) for role, source in sources.items()}
@@ -114,8 +114,8 @@ def read(given: SimpleNamespace, by_age: list[str]) -> Files:
 
 def _rules(given: SimpleNamespace) -> Rules:
     rules = Rules("new" if given.not_cumulative else None, given.absent, given.gaps, given.weeks, given.date_order)
-    rules = rules._replace(empty=getattr(given, "empty", None))
-    return rules.between(getattr(given, "start", None), getattr(given, "end", None))
+    rules = rules._replace(empty=given.empty)
+    return rules.between(given.start, given.end)
 
 
 def _columns(tables: dict[str, Table], kind: dict[str, str | None], hints: Hints) -> dict[str, CountColumns]:

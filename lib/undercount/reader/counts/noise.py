@@ -27,8 +27,9 @@ class Noise:
     def __init__(self, counts: pd.DataFrame) -> None:
         daily = counts.asfreq("D")
         self.daily = daily.where(2 * daily.to_numpy() % 1 == 0)  # other fractions come from a model, and may be smooth
-        self.level = self.daily.rolling(5).mean()
-        self.large = self.level.to_numpy() >= 10
+        level = self.daily.rolling(5).mean()
+        self.large = level.to_numpy() >= 10
+        self.level = level.where(self.large)  # a correction can make the others negative
         self.steps = self.daily.diff().where(self.large)
         fourth = self.daily.diff().diff().diff().diff().where(self.large)
         self.jumps, self.days = fourth / np.sqrt(70), int(fourth.notna().to_numpy().sum())
