@@ -8,8 +8,13 @@ import undercount
 from undercount.methods import options
 from undercount.methods.epidemic import reading
 from undercount.methods.survey import reading as survey_reading
+from undercount.reader.columns import lacking, regions
 from undercount.reader.columns.hints import Hints
+from undercount.reader.counts import count_columns
+from undercount.reader.counts.counting import read_counts
+from undercount.reader.counts.rules import Rules
 from undercount.reader.surveys.results import Coding
+from undercount.sources import spf
 
 
 def table(text):
@@ -36,3 +41,13 @@ def survey_of(source, column=None, where=None):
     """What `serosurvey` reads, without the estimate."""
     hints = Hints.given(column, where, None, survey_reading.ROLES)
     return survey_reading.read(source, None, hints, Coding(), None, None, None).survey
+
+
+def counts_of(source, role, rules=None, hints=None):
+    """One series by itself, through the stages that `detection` takes it."""
+    table, rules = reading._open(source, role, hints := hints or Hints()), rules or Rules()
+    rules = rules._replace(kind=spf.adapt(table, role) or rules.kind)
+    regions.choose([table])
+    found = count_columns.of_counts(table, role, rules.kind)
+    lacking.refuse(found.lacks, hints)
+    return read_counts(table, found, rules)

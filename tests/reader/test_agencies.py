@@ -13,10 +13,10 @@ import pytest
 from helpers import assert_refused, sample
 from hypothesis import given
 from hypothesis import strategies as st
+from typed import counts_of
 
 import undercount
 from undercount import InputError, detection
-from undercount.methods.epidemic.reading import counts_of
 from undercount.reader.cells import calendar
 from undercount.reader.columns.hints import Hints
 from undercount.reader.counts.rules import Rules

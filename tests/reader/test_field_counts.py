@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from test_agencies import ADMISSIONS, ADMITTED, CASES, DATES, PEOPLE
-from typed import files, table
+from typed import counts_of, files, table
 
 from undercount import InputError
-from undercount.methods.epidemic.reading import counts_of
 from undercount.reader.columns.hints import Hints
 from undercount.reader.counts.rules import Rules
 

@@ -9,7 +9,7 @@ import pytest
 from helpers import sample
 from test_agencies import CASES, DATES, PEOPLE, split
 from test_field_counts import DEATHS, LINES, as_columns, corrected, triangle
-from typed import files, people, survey_of, table
+from typed import counts_of, files, people, survey_of, table
 
 from undercount import InputError
 from undercount.methods.epidemic import reading
@@ -157,7 +157,7 @@ def test_samples_of_counts(name):
 
     def read(column=None, where=None, counts=()):
         rules = Rules(reading.declared_kinds(counts, [role]).get(role))
-        return reading.counts_of(path, role, rules, Hints.given(column, where, None, reading.ROLES)).rows["count"].sum()
+        return counts_of(path, role, rules, Hints.given(column, where, None, reading.ROLES)).rows["count"].sum()
 
     found = follow(read)
     assert found == QUESTION or found == pytest.approx(pd.read_csv(path)[column].sum(), rel=0.06)

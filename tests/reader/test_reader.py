@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from typed import counts_of
 
 from undercount import InputError, synthetic
-from undercount.methods.epidemic.reading import counts_of
 from undercount.reader.cells import ages, calendar, labels, numbers
 from undercount.reader.counts.rules import Rules
 from undercount.reader.files import grids

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from test_agencies import ADMISSIONS, CASES, DATES, PEOPLE, assert_30_percent, run, split
-from typed import people, said, table
+from typed import counts_of, people, said, table
 
 import undercount
 from undercount import InputError, detection, serosurvey
@@ -163,7 +163,7 @@ def test_one_region_of_sums_and_a_declared_rate_stop():
     regions = split(ADMISSIONS.assign(admissions=3 * ADMISSIONS.admissions), "region", dict.fromkeys("ABC", 1 / 3))
     summed = regions.admissions.rolling(7, min_periods=1).sum().where(regions.region == "B", regions.admissions)
     with pytest.raises(InputError, match="row 85: this region's admissions is too smooth"):
-        reading.counts_of(regions.assign(admissions=summed), "admissions")
+        counts_of(regions.assign(admissions=summed), "admissions")
     rate = CASES.assign(cases=(CASES.cases.rolling(7, min_periods=1).sum() / 49).round(1))
     with pytest.raises(InputError, match="is a rate"):
         run(cases=rate, counts={"cases": "7-day-sum"})

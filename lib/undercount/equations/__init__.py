@@ -1,1 +1,10 @@
-"""The small library: pure functions of arrays, which read nothing, draw nothing and print nothing."""
+"""The small library: pure functions of arrays, which read nothing, draw nothing and print nothing.
+
+sir/              Dimeglio et al.: their model, its calibration, the three explanations, and its fit to admissions
+regional/         Pullano et al.: their model of transmission, its fit, and detection rates
+surveillance/     Pullano et al.: delays to a test, imputation, and volunteers' reports
+power_law.py      detection against incidence, and against tests
+serology/         a survey's prevalence, behind `undercount.serosurvey`
+backcalculation/  infections from admissions, deaths and surveys, behind `undercount.detection`
+covid.py          the constants that these share
+"""

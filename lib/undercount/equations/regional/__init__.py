@@ -1,1 +1,1 @@
-"""Pullano et al.: the age-stratified model, its fit to admissions, detection rates and the power law."""
+"""Pullano et al.: the age-stratified model, its fit to admissions, and detection rates."""

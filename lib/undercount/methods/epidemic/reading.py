@@ -61,16 +61,6 @@ def _open(source: Source, role: str, hints: Hints) -> Table:
     return table
 
 
-def counts_of(source: Source, role: str, rules: Rules | None = None, hints: Hints | None = None) -> Counts:
-    """One series by itself."""
-    table, rules = _open(source, role, hints := hints or Hints()), rules or Rules()
-    rules = rules._replace(kind=spf.adapt(table, role) or rules.kind)
-    regions.choose([table])
-    found = count_columns.of_counts(table, role, rules.kind)
-    lacking.refuse(found.lacks, hints)
-    return read_counts(table, found, rules)
-
-
 def read(given: SimpleNamespace, by_age: list[str]) -> Files:
     """`given` are the arguments of `detection`. `by_age` are the series whose severity goes by age."""
     if given.cases is None or given.population is None or (given.admissions is None and given.deaths is None):

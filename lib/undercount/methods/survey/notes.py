@@ -23,11 +23,11 @@ def design(files: Files, whole: Design, how: Weighting, kind: str) -> list[str]:
     if "weight" in columns:
         notes.append(f"Column {table.headers[columns['weight']]!r} gives the sampling weights.")
     if "cluster" in columns:
-        notes.append(f"Column {table.headers[columns['cluster']]!r} gives {several(int(drawn.sum()), 'cluster')}.")
+        notes.append(f"Column {table.headers[columns['cluster']]!r} gives {several(drawn.sum(), 'cluster')}.")
     else:
         notes.append("People were taken as independent, because no cluster was given.")
     if "design_stratum" in columns:
-        sampled = several((drawn > 0).sum(), "design stratum", "design strata")
+        sampled = several(int((drawn > 0).sum()), "design stratum", "design strata")
         notes.append(f"Column {table.headers[columns['design_stratum']]!r} gives {sampled}.")
         if lonely := int((drawn == 1).sum()):
             notes.append(
