@@ -129,6 +129,16 @@ def test_the_law_of_tests_by_hand_and_outside_the_fit():
     assert not warned(from_deaths(tests=tests, serology=survey), "disagree")
 
 
+def test_tests_per_head_are_not_taken_for_counts():
+    found = from_deaths(tests=steady("tests", 2.5))
+    assert "infected_by_tests" not in found.rates and warned(found, "fewer tests than cases")
+
+
+def test_a_few_deaths_a_week_still_give_an_overall_answer():
+    found = from_deaths(deaths=1, cases=50, fatality_share=0.01)
+    assert found.rates.flag.str.contains("few deaths").all() and "Testing found 30%" in found.answer
+
+
 @pytest.mark.slow
 def test_the_last_weeks_allow_for_an_unseen_lockdown():
     covered = []

@@ -19,6 +19,13 @@ def supported(weeks: pd.DataFrame) -> pd.Series:
     return weeks.flag.map(lambda flag: set(flag.split("; ")) <= {"", OVER, SEVERITY, WIDE, EVERYONE}).astype(bool)
 
 
+def pooled(weeks: pd.DataFrame) -> Array:
+    """The weeks that an overall answer adds up. Where every week has too few counts alone, they may do together."""
+    usual = supported(weeks)
+    with_few = supported(weeks.assign(flag=weeks.flag.str.replace(r"few \w+", "", regex=True)))
+    return (usual if usual.any() else with_few).to_numpy()
+
+
 def lacking(region: Region, course: Course, fitted: dict[str, Array], days_seen: Array) -> dict[str, Array]:
     """What each week lacks. `fitted` are the weekly admissions or deaths, and `days_seen` those with a count of cases.
 

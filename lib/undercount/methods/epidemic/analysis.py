@@ -53,7 +53,7 @@ def analyse(given: SimpleNamespace, shared_age_mix: bool = True) -> Detection:
     shares = [each for fit in fits for each in fit.shares]
     used = {kind for kind, rows in surveyed.items() if not rows.held_out.all()}
     tables["rates"], on_tests = by_tests.added(tables["rates"], files, fitted, assumed)
-    compared = cautions.beside_tests(tables["rates"]) if files.tests and not used else None
+    compared = cautions.beside_tests(tables["rates"]) if "infected_by_tests" in tables["rates"] and not used else None
     on_deaths = (
         cautions.on_deaths(fitted)
         if "deaths" in assumed.published() and not used and given.deaths_recorded is None

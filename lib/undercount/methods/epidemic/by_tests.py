@@ -42,7 +42,7 @@ def weekly(cases: pd.DataFrame, tests: pd.DataFrame, people: Array, sundays: Arr
     reported, at = daily(cases, days), np.maximum(sundays + LAG - first, 0)
     so_far = per_head(reported, daily(tests, days), people, power_law.ACROSS_COUNTRIES).cumsum()[at]
     factors = {"": 1, "_low": 1 / power_law.WITHIN, "_high": power_law.WITHIN}
-    known = np.maximum(reported.cumsum()[at], 1e-9)
+    known = reported.cumsum()[at]
     columns = {
         f"infected_by_tests{end}": reinfection.infected(
             np.maximum(factor * so_far, known / people.sum()) + reinfection.per_head(earlier)
@@ -51,7 +51,12 @@ def weekly(cases: pd.DataFrame, tests: pd.DataFrame, people: Array, sundays: Arr
     }
     tested_from = preparing.day_numbers(tests.start)
     untested = reported * ((days < tested_from.min()) | (days >= (tested_from + tests.span).max()))
-    return pd.DataFrame(columns).assign(untested=untested.cumsum()[at] / known)
+    return pd.DataFrame(columns).assign(untested=untested.cumsum()[at] / np.maximum(known, 1))
+
+
+def _fewer_than_cases(tests: pd.DataFrame, cases: pd.DataFrame) -> bool:
+    days = preparing.day_numbers(tests.start)
+    return bool(daily(tests, days).sum() < daily(cases, days).sum() / 2)
 
 
 def added(
@@ -62,15 +67,21 @@ def added(
         return rates, []
     cases, found = {place.name: place.counts["cases"] for place in files.places}, []
     earlier = 0 if assumed.earlier == antibodies.UNKNOWN_EARLIER else assumed.earlier.value
+    too_few = [name for name, tests in files.tests.items() if _fewer_than_cases(tests, cases[name])]
+    notes = [
+        f"Warning: there are far fewer tests than cases{where(name)}, so they give no second opinion. Give counts "
+        "of tests, not tests per head."
+        for name in too_few
+    ]
     for region in regions:
-        if region.name in files.tests:
+        if region.name in files.tests and region.name not in too_few:
             sundays = region.days[6::7]
             weeks = weekly(cases[region.name], files.tests[region.name], region.people, sundays, earlier)
             found.append(weeks.assign(region=region.name, week=preparing.dates(sundays).map(calendar.week_label)))
     if not found:
-        return rates, []
+        return rates, notes
     rates = rates.merge(pd.concat(found), how="left")
-    notes = [
+    notes += [
         "infected_by_tests is a second opinion, from the cases and the tests alone. It rests on a pattern seen in "
         "COVID-19 before vaccination and home tests, which is no law of nature. A survey outranks it."
     ]

@@ -103,7 +103,7 @@ def fit(
             "week": [calendar.week_label(day) for day in preparing.dates(region.days[::7])],
         }
         weeks, *by_age = (table.assign(**labels) for table in tables)
-        found.weeks.append(Weeks(region.days[::7], flags.supported(weeks).to_numpy(), totals))
+        found.weeks.append(Weeks(region.days[::7], flags.pooled(weeks), totals))
         counted = slice(weeks.rate.first_valid_index(), weeks.rate.last_valid_index())
         found.tables["rates"].append(weeks.loc[counted])
         found.tables["by_age"] += [t.loc[counted].assign(age=age) for t, age in zip(by_age, named(ages), strict=True)]
