@@ -12,10 +12,9 @@ STANDARD_ERRORS = {"": 1.26, "_low": 2.68, "_high": 2.68}  # of a normal sample'
 
 def distance(fresh, stored, column):
     """The largest difference between two sets of runs, in standard errors. Counts move by whole people."""
-    logs = [np.log(table[[f"{column}{end}" for end in STANDARD_ERRORS]].to_numpy()) for table in (fresh, stored)]
-    sigma = np.abs(logs[1] - logs[1][:, :1]).max(1, keepdims=True) / 1.96  # from the longer tail
-    sampling, one_person = sigma * list(STANDARD_ERRORS.values()) * np.sqrt(2 / RUNS), np.exp(-logs[1])
-    return np.abs((logs[0] - logs[1]) / np.hypot(sampling, one_person)).max()
+    new, old = (table[[f"{column}{end}" for end in STANDARD_ERRORS]].to_numpy() for table in (fresh, stored))
+    sigma = np.abs(old - old[:, :1]).max(1, keepdims=True) / 1.96  # from the longer tail
+    return np.abs((new - old) / np.hypot(sigma * list(STANDARD_ERRORS.values()) * np.sqrt(2 / RUNS), 1)).max()
 
 
 @pytest.mark.downloads

@@ -9,6 +9,7 @@ from undercount import synthetic
 from undercount.common.sweep import stream, sweep
 from undercount.equations.backcalculation import flags, severity, swabs
 from undercount.equations.backcalculation.severity import Constant
+from undercount.equations.backcalculation.surveys import BIAS
 from undercount.equations.serology import estimate
 from undercount.methods.epidemic.figures import rates
 from undercount.methods.survey import assumptions
@@ -43,7 +44,8 @@ def detection(epidemics: int, seed: int, level: float = 1500, workers: int = 1) 
 
 def _falling(number: int, seed: int, surveyed: bool, doubt: bool) -> pd.DataFrame:
     rng, stated = stream(seed, "falling", number), Constant(synthetic.ADMITTED_SHARE, severity.DOUBT)
-    share, days = (constant.value * np.exp(doubt * rng.normal(0, constant.doubt)) for constant in (stated, swabs.DAYS))
+    as_surveyed = swabs.DAYS._replace(doubt=float(np.hypot(swabs.DAYS.doubt, BIAS["prevalence"])))  # a bias acts alike
+    share, days = (constant.value * np.exp(doubt * rng.normal(0, constant.doubt)) for constant in (stated, as_surveyed))
     (admissions, cases, truth), surveys = synthetic.falling_severity(rng, PEOPLE.population[0], share, days)
     given = surveys if surveyed else None
     return _beside(
@@ -55,7 +57,7 @@ def _falling(number: int, seed: int, surveyed: bool, doubt: bool) -> pd.DataFram
 def falling_severity(epidemics: int, seed: int, surveyed: bool = True, doubt: bool = False) -> dict[str, float]:
     """The same when the share admitted falls tenfold.
 
-    With `doubt`, the first share and the days of a positive swab are drawn from the ranges that the fit is told.
+    With `doubt`, the first share, the days of a positive swab and the survey's bias are drawn from the ranges that the fit is told.
     """
     return _scores(pd.concat(_falling(number, seed, surveyed, doubt) for number in range(epidemics)))
 

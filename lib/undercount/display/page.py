@@ -76,7 +76,7 @@ class Page:
     def given(self, but: Sequence[str] = (), unless_zero: Sequence[str] = ()) -> dict[str, Any]:
         """The parameters that are not empty, as keywords for a function that takes the same names."""
         values = self._values()
-        zero = [name for name in unless_zero if not str(values[name]).strip("0.")]
+        zero = [name for name in unless_zero if not str(values.get(name, "")).strip("0.")]
         return {name: value for name, value in values.items() if value != "" and name not in ("out", *but, *zero)}
 
     def answer(self, text: str) -> None:
