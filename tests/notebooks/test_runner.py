@@ -166,15 +166,15 @@ def test_plain_papermill_refuses_a_bad_parameter(tmp_path, name, value, message)
 
 def test_nbval_fails_when_a_stored_number_is_altered(tmp_path):
     stored = OCCITANIA.read_text()
-    assert stored.count("**4.2%**") == 1
-    (tmp_path / "altered.ipynb").write_text(stored.replace("**4.2%**", "**4.3%**"))
+    assert stored.count("**1.3%**") == 1
+    (tmp_path / "altered.ipynb").write_text(stored.replace("**1.3%**", "**1.7%**"))
     result = subprocess.run(
         [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "altered.ipynb"],
         cwd=tmp_path,
         capture_output=True,
         text=True,
     )
-    assert result.returncode == 1 and "1 failed" in result.stdout and "4.3%" in result.stdout
+    assert result.returncode == 1 and "1 failed" in result.stdout and "1.7%" in result.stdout
 
 
 def test_nbval_fails_when_a_figure_draws_something_else(tmp_path):

@@ -57,7 +57,7 @@ def _falling(number: int, seed: int, surveyed: bool, doubt: bool) -> pd.DataFram
 def falling_severity(epidemics: int, seed: int, surveyed: bool = True, doubt: bool = False) -> dict[str, float]:
     """The same when the share admitted falls tenfold.
 
-    With `doubt`, the first share, the days of a positive swab and the survey's bias are drawn from the ranges that the fit is told.
+    With `doubt`, the first share, the days of a positive swab and the survey's bias are drawn as the fit assumes.
     """
     return _scores(pd.concat(_falling(number, seed, surveyed, doubt) for number in range(epidemics)))
 
