@@ -1,5 +1,6 @@
-"""What users keep from commits 1ba381e and a3ab27d: the names in their notebooks, and their results folders."""
+"""What users keep from commits 1ba381e, a3ab27d and c0bdf9e: names, signatures and results folders."""
 
+import inspect
 import json
 import re
 import shutil
@@ -65,12 +66,72 @@ USED = {  # by the released notebooks, and the homes that the public names had
     "synthetic": "ADMITTED_SHARE contact_layers line_list symptom_reports town",
     "text": "estimate estimates factor interval listing number readable_claims span",
 }
+USED |= {  # by the notebooks of c0bdf9e
+    "checks.antibodies": "compare curves",
+    "checks.autumn": "CHOICES MAIN NEITHER NO_AGES NO_SEROLOGY READINGS beside_others beside_spring compared points "
+    "printed_law readable variants with_tests",
+    "checks.capacity": "ACROSS_COUNTRIES exponents figure readable",
+    "checks.countries": "VALID_UNTIL beside code_of detection names readable scores surveys",
+    "checks.country_figures": "estimates law",
+    "checks.england": "disagreement national predicted readable scores trials with_both with_tests without_bias",
+    "checks.figures": "estimates predictions serology",
+    "checks.laws": "ACROSS_COUNTRIES with_tests",
+    "checks.validation": "against_truth detection falling_severity serosurvey survey_design",
+    "checks.verdicts": "serology",
+    "display.claims": "KINDS VERDICTS claims_table counts findings readable_claims",
+    "display.closeness": "closeness",
+    "display.page": "Page estimate estimates example factor interval listing named number say show show_notes span",
+    "display.sliders": "browse choice explore slider",
+    "papers.dimeglio.against_admissions": "ADMITTED DELAYS beside_calibrations described figure fits growth observed "
+    "readable stored without_a_survey",
+    "papers.dimeglio.sliders": "occitania",
+    "papers.dimeglio.verdicts": "census explanations occitania",
+    "papers.pullano.coverage": "METHODS NAMES RIGHT WITHOUT_AGE_MIX by_level intervals of_regions",
+    "papers.pullano.estimators": "AUTHORS NO_MEDIAN OURS QUIET UNHELD departures gaps in_words stored",
+    "papers.pullano.figures.robustness": "intervals ranking region",
+    "papers.pullano.figures.surveillance": "behaviour delays detected imputation matrices participatory positivity "
+    "sources",
+    "papers.pullano.robustness": "MAIN aic_excess assuming effects refit refit_all",
+    "papers.pullano.spring": "corrections project_all regions table1_points",
+    "papers.pullano.testing": "beside_positivity care_cascade confirmed covidnet daily_contacts declared_delays "
+    "imputed_onsets incidence_sources invented_matrices invented_weeks mean_delays "
+    "national_tests published_matrices synthetic_volunteers weekly_presence",
+    "papers.pullano.testing_verdicts": "surveillance tests",
+    "papers.pullano.verdicts": "detection_rates power_law robustness",
+}
 
 
 @pytest.mark.parametrize("module", USED)
 def test_every_name_that_a_released_notebook_uses_is_still_there(module):
     found = import_module(f"undercount.{module}")
     assert [name for name in USED[module].split() if not hasattr(found, name)] == []
+
+
+def breaks(old, function):
+    """How a call that suited the signature `old` could fail now. In `old`, `name=` has a default."""
+    new = inspect.signature(function).parameters
+    places = [name for name, each in new.items() if each.kind == each.POSITIONAL_OR_KEYWORD]
+    by_place, _, by_name = (part.split() for part in old.partition("|"))
+    faults = [f"{word} moved" for at, word in enumerate(by_place) if places[at : at + 1] != [word.rstrip("=")]]
+    open_ends = {each.kind.name for each in new.values()}
+    faults += [f"{word} is gone" for word in by_name if word.rstrip("=") not in {*new, *open_ends}]
+    needed = [name for name, each in new.items() if each.default is each.empty and "VAR" not in each.kind.name]
+    return faults + [f"{name} is now needed" for name in needed if name not in by_place + by_name]
+
+
+def test_released_functions_take_what_they_took():
+    """Each line has a function, its arguments by position, and after a bar those by keyword alone."""
+    lines = [line.partition(":") for line in (helpers.ROOT / "tests/released_signatures.txt").read_text().splitlines()]
+    found = {name: breaks(old, resolve_name(f"undercount.{name}")) for name, _, old in lines}
+    assert len(found) > 200 and {name: faults for name, faults in found.items() if faults} == {}
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [lambda b, a=1, *, c=1: 0, lambda a, b, *, c=1: 0, lambda a, b=1: 0, lambda a, b=1, *, c=1, d: 0],
+)
+def test_the_check_of_signatures_catches_a_break(changed):
+    assert breaks("a b= | c=", changed) and not breaks("a b= | c=", lambda a, b=2, d=1, *, c=1: 0)
 
 
 @pytest.mark.parametrize("old", released.MOVED)
