@@ -4,7 +4,7 @@ import math
 from datetime import date, timedelta
 
 
-def sir(start, n, undetected, detected, alpha, r0, c, q=0.0, scaled=False, until=date(2020, 5, 11)):
+def sir(start, n, undetected, detected, alpha, r0, c, q=0.0, scaled=False, until=date(2020, 5, 11), lock=None):
     """Dimeglio et al.: (S, P by day of infection, Q by day of infection, I) on each day."""
     r = [r0 * math.exp(-0.5 * ((i - 7) / math.sqrt(20)) ** 2) for i in range(1, 21)]
     if scaled and r0:
@@ -13,7 +13,7 @@ def sir(start, n, undetected, detected, alpha, r0, c, q=0.0, scaled=False, until
     s, immune, day = n - undetected - detected, 0.0, start
     days = [(s, p, found, immune)]
     while day < until:
-        factor = c if date(2020, 3, 17) <= day < date(2020, 5, 11) else 1
+        factor = c if (lock or date(2020, 3, 17)) <= day < date(2020, 5, 11) else 1
         new = min(s, s / n * sum(p[i] * r[i] * factor + found[i] * r[i] * q for i in range(20)))
         immune += p[19] + found[19]
         found = [0.0] + [found[i] + p[i] * alpha for i in range(19)]

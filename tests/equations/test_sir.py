@@ -22,6 +22,7 @@ epidemics = st.builds(
     r0=st.floats(0.01, 5),
     lockdown_factor=shares,
     quarantine_factor=shares,
+    lockdown_start=st.dates(date(2020, 2, 1), date(2020, 5, 11)),
 )
 OCCITANIA = calibrate("journal", "printed").occitania
 
@@ -37,6 +38,7 @@ def loop(s):
         s.lockdown_factor,
         s.quarantine_factor,
         s.profile == "scaled",
+        lock=s.lockdown_start,
     )
 
 

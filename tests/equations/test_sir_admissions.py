@@ -1,8 +1,11 @@
 """The SIR model's fit to admissions, on synthetic ones with another shape of delay."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
+from undercount.common.errors import FitError
 from undercount.equations.sir import admissions
 from undercount.equations.sir.calibration import calibrate, changed
 from undercount.equations.sir.model import trajectory
@@ -26,3 +29,9 @@ def test_known_values_are_recovered(profile, truth):
     assert [name for name, value in truth.items() if not found[f"{name}_low"] < value < found[f"{name}_high"]] == []
     assert found.r0_high / found.r0_low < 1.25 and found.lockdown_factor_high / found.lockdown_factor_low < 1.35
     assert trajectory(setting).seroprevalence.iloc[-1] == pytest.approx(days.seroprevalence.iloc[-1], rel=0.01)
+
+
+def test_a_fit_that_does_not_converge_is_refused(monkeypatch):
+    monkeypatch.setattr(admissions, "least_squares", partial(admissions.least_squares, max_nfev=1))
+    with pytest.raises(FitError, match="did not converge"):
+        admissions.fit(calibrate("journal", "printed").occitania, np.arange(72.0), admissions.Survey(2.4, 0.05), 10)

@@ -151,6 +151,13 @@ def date_axis(axes: Axes, ticks: int = 6) -> None:
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))
 
 
+def shade(axes: Axes, start: Any, end: Any, label: str) -> None:
+    """A named period on an axis of dates."""
+    axes.axvspan(start, end, color=SHADE, zorder=0)
+    axes.text(start, 0.98, f" {label}", transform=axes.get_xaxis_transform(), va="top", color=GREY, fontsize=9)
+    date_axis(axes)
+
+
 def log_axis(axes: Axes, which: str, steps: tuple[float, ...] = (1,)) -> None:
     """A logarithmic axis with plain numbers."""
     for letter in which:

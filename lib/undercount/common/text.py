@@ -38,6 +38,14 @@ def span(values: pd.Series, style: str) -> str:
     return " to ".join(re.sub("^-", "−", end) for end in ends)
 
 
+def adding_up(parts: pd.Series, decimals: int = 0) -> pd.Series:
+    """Rounded so that they add up to their rounded total. The part that was rounded furthest gives way."""
+    rounded = parts.round(decimals)
+    short = round(parts.sum(), decimals) - rounded.sum()
+    rounded[((parts - rounded) * np.sign(short)).idxmax()] += short
+    return rounded.round(decimals) + 0.0
+
+
 def factor(ratios: pd.Series) -> pd.Series:
     """How far each ratio is from 1, either way: 0.5 and 2 both give 2."""
     return ratios.combine(1 / ratios, max)

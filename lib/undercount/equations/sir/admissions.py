@@ -1,6 +1,7 @@
 """The SIR model against hospital admissions, which show an epidemic's course where a survey shows only its size.
 
-Admissions are an unknown share of the infections, a Gamma delay later, with negative binomial noise.
+The admissions of day t are negative binomial, with mean μ_t = h · Σ_s f(t − s) · P¹_s and variance μ_t + μ_t² / k.
+P¹_s are the infections of day s, f is a Gamma delay, h the share admitted and k the size. A survey sets the level.
 """
 
 from typing import NamedTuple
@@ -11,19 +12,20 @@ from scipy import stats
 from scipy.optimize import least_squares
 
 from undercount.common.arrays import Z95, Array
+from undercount.common.errors import FitError
 from undercount.equations.regional import likelihood
 from undercount.equations.sir.calibration import changed
 from undercount.equations.sir.model import Setting, states
 
 DELAY_SHAPE = 4  # our assumption: the delay's standard deviation is half its mean
 FITTED = ("r0", "lockdown_factor", "carriers_scale")
-HELD_TO = 0.01  # the fit must meet the survey this closely; the intervals then allow for the survey's own doubt
+HELD_TO = 0.01  # the fit must meet the survey this closely; the intervals then allow for the survey's own error
 STEP = 1e-6  # of the finite differences
 
 
 class Survey(NamedTuple):
     percent: float
-    doubt: float  # standard deviation of its logarithm
+    log_sd: float  # standard deviation of its logarithm
 
 
 def course(setting: Setting, delay: float, days: int) -> tuple[Array, Array]:
@@ -41,6 +43,16 @@ def expected(setting: Setting, delay: float, admissions: Array) -> Array:
     return shape * admissions.sum() / shape.sum()
 
 
+def log_likelihood(admissions: Array, mean: Array) -> float:
+    """At the size k that suits this mean best."""
+    return float(likelihood.negative_binomial(admissions, mean, likelihood.fit_size(admissions, mean)).sum())
+
+
+def misplaced(admissions: Array, mean: Array) -> float:
+    """The share of admissions that would have to move to another day to match a mean with the same total."""
+    return float(np.abs(admissions - mean).sum() / 2 / admissions.sum())
+
+
 def fit(paper: Setting, admissions: Array, survey: Survey, delay: float) -> tuple[Setting, pd.Series]:
     """R0 and the lockdown's factor from the admissions, and the first carriers from the survey, with 95% intervals.
 
@@ -51,7 +63,8 @@ def fit(paper: Setting, admissions: Array, survey: Survey, delay: float) -> tupl
         """Deviance residuals for a batch of points, with the survey's last."""
         *values, share = np.exp(points.T)
         shape, immune = course(changed(paper, **dict(zip(FITTED, values, strict=True))), delay, len(admissions))
-        seen, mean = admissions[:, None], share * shape
+        seen = admissions[:, None]
+        mean = share * shape
         signed = np.sign(seen - mean) * np.sqrt(likelihood.deviance(seen, mean, size))
         return np.vstack([signed, np.log(immune / survey.percent) / HELD_TO])
 
@@ -59,14 +72,18 @@ def fit(paper: Setting, admissions: Array, survey: Survey, delay: float) -> tupl
         batch = residuals(point + np.vstack([np.zeros(len(point)), STEP * np.eye(len(point))]), size)
         return (batch[:, 1:] - batch[:, :1]) / STEP
 
-    point, size = np.log([float(paper.r0), 0.5, 1, 0.02]), 10.0
+    point = np.log([float(paper.r0), 0.5, 1, 0.02])
+    size = 10.0
     for _ in range(2):  # the second time with the noise that the first one left
         found = least_squares(
             lambda x, size: residuals(x[None], size)[:, 0], point, slopes, x_scale="jac", args=(size,)
         )
-        point, setting = found.x, changed(paper, **dict(zip(FITTED, np.exp(found.x), strict=False)))
+        if not found.success:
+            raise FitError(f"The fit to admissions did not converge with a delay of {delay:g} days. Try another.")
+        point = found.x
+        setting = changed(paper, **dict(zip(FITTED, np.exp(point), strict=False)))
         size = likelihood.fit_size(admissions, expected(setting, delay, admissions))
-    found.jac[-1] *= HELD_TO / survey.doubt
+    found.jac[-1] *= HELD_TO / survey.log_sd
     errors = np.sqrt(np.diag(np.linalg.inv(found.jac.T @ found.jac)))
     values = {
         f"{name}{end}": np.exp(value + sign * Z95 * error)

@@ -18,7 +18,7 @@ EDITIONS = {
     "journal": Setting(date(2020, 1, 25), FRANCE, undetected=50, detected=3),
 }
 PROFILES = ("printed", "scaled")
-CONSTRAINTS = (0.2, 0.8)  # c, if an "80% constraint" is the share of transmission removed, or the multiplier itself
+CONSTRAINTS = (0.2, 0.8)  # c: the paper's, which removes 80% of transmission, and a lockdown that leaves as much
 
 
 class Calibration(NamedTuple):
@@ -52,7 +52,9 @@ def calibrate(edition: str, profile: str, constraint: float = 0.2) -> Calibratio
     testing, so France's seed is solved instead. Occitania then shares everything but its seed.
     """
     paper = replace(EDITIONS[edition], profile=profile, lockdown_factor=constraint)
-    name, high = ("testing", 1.0) if profile == "printed" else ("undetected", FRANCE / 10)
-    france = _solved(paper, name, PREDICTED_FRANCE, high)
+    if profile == "printed":
+        france = _solved(paper, "testing", PREDICTED_FRANCE, high=1.0)
+    else:
+        france = _solved(paper, "undetected", PREDICTED_FRANCE, high=FRANCE / 10)
     occitania = replace(france, population=OCCITANIA, detected=0)
     return Calibration(france, _solved(occitania, "undetected", PREDICTED_OCCITANIA, OCCITANIA / 10))

@@ -24,7 +24,8 @@ def required_alone(
     """For each lever alone: the value that reaches each target (NaN if none does) and the floor, in percent."""
     rows = []
     for (edition, profile), target, explanation in product(readings, targets, levers):
-        setting, (name, lowest) = calibrate(edition, profile, constraint).occitania, levers[explanation]
+        setting = calibrate(edition, profile, constraint).occitania
+        name, lowest = levers[explanation]
         assumed = getattr(setting, name)
         floor = float(seroprevalence(changed(setting, **{name: lowest})))
         required = solve(setting, name, target, lowest, assumed)

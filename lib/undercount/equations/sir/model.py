@@ -33,6 +33,8 @@ class Setting:
     carriers_scale: Value = 1.0  # multiplies the undetected carriers of the first day
     asymptomatic_infectiousness: Value = 1.0  # relative to carriers with symptoms
     cluster_share: Value = 1.0  # share of the population that the virus can reach
+    lockdown_start: date | Array = LOCKDOWN_START  # the first day whose step is multiplied by c
+    lockdown_end: date = LOCKDOWN_END  # the first day whose step no longer is
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -57,9 +59,24 @@ def infectiousness(profile: str) -> Array:
     return {"printed": bell, "scaled": bell / bell.sum()}[profile]
 
 
+def offspring(setting: Setting) -> Array:
+    """The people whom one case infects on each day i of its infection, before any lockdown: R0ⁱ (1 − α)^(i − 1).
+
+    Their sum is the reproduction number in its usual sense. It takes q as 0, and one epidemic, not a batch.
+    """
+    still_undetected = (1 - setting.testing) ** np.arange(CONTAGIOUS_DAYS)
+    return np.asarray(setting.r0 * infectiousness(setting.profile) * still_undetected)
+
+
+def generation_time(setting: Setting) -> float:
+    """The mean days from an infection to those that it causes."""
+    return float(np.average(np.arange(1, CONTAGIOUS_DAYS + 1), weights=offspring(setting)))
+
+
 def first_day(setting: Setting) -> State:
     undetected, detected = np.zeros((2, CONTAGIOUS_DAYS, *setting.shape))
-    undetected[0], detected[0] = setting.undetected * setting.carriers_scale, setting.detected
+    undetected[0] = setting.undetected * setting.carriers_scale
+    detected[0] = setting.detected
     susceptible = setting.population * setting.cluster_share - undetected[0] - detected[0]
     return State(susceptible, undetected, detected, np.zeros(setting.shape), np.zeros(setting.shape, bool))
 
@@ -71,7 +88,7 @@ def next_day(today: State, setting: Setting, c: Value) -> State:
     r0 = setting.r0 * (1 - ASYMPTOMATIC_SHARE * (1 - setting.asymptomatic_infectiousness))
     contacts = r0 * (c * (p.T @ bell).T + setting.quarantine_factor * (q.T @ bell).T)
     wanted = s / (setting.population * setting.cluster_share) * contacts  # (3)
-    new_p, new_q = np.zeros(p.shape), np.zeros(q.shape)
+    new_p, new_q = np.zeros((2, *p.shape))
     new_p[0] = np.minimum(wanted, s)
     new_p[1:] = p[:-1] * (1 - setting.testing)  # (2)
     new_q[1:] = q[:-1] + p[:-1] * setting.testing  # (5)
@@ -82,9 +99,11 @@ def states(setting: Setting, until: date = LOCKDOWN_END) -> Iterator[State]:
     """The state on each day from the start to `until`, both included."""
     state = first_day(setting)
     yield state
-    for ordinal in range(setting.start.toordinal(), until.toordinal()):
-        locked = LOCKDOWN_START <= date.fromordinal(ordinal) < LOCKDOWN_END
-        state = next_day(state, setting, setting.lockdown_factor if locked else 1.0)
+    first = np.asarray(setting.lockdown_start, "datetime64[D]")
+    end = np.datetime64(setting.lockdown_end, "D")
+    for day in np.arange(np.datetime64(setting.start, "D"), np.datetime64(until, "D")):
+        locked = (first <= day) & (day < end)
+        state = next_day(state, setting, np.where(locked, setting.lockdown_factor, 1.0))
         yield state
 
 

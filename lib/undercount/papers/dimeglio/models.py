@@ -1,14 +1,15 @@
 """Dimeglio et al.: Occitania's predicted seroprevalence, and what could explain its gap to the surveys."""
 
 from collections.abc import Callable, Sequence
+from datetime import date
 from functools import cached_property, partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from undercount.common.arrays import Array
 from undercount.common.errors import InputError, check_choice, check_range
 from undercount.common.text import estimates
 from undercount.display.result import Model
@@ -25,35 +26,17 @@ from undercount.equations.sir.calibration import (
 )
 from undercount.equations.sir.model import LOCKDOWN_END, LOCKDOWN_START, seroprevalence, states, trajectory
 from undercount.papers.dimeglio import figures as plots
+from undercount.papers.dimeglio import tables
+from undercount.papers.dimeglio.changes import LEVERS, calibrated, checked, lockdown_day
 from undercount.sources.bundled import printed
 
 TARGETS = ("toulouse_2021_adjusted", "toulouse_2020")  # the surveys whose results are to be reached
-_LEVERS = {
-    "lockdown": "Transmission left in lockdown",
-    "carriers": "First carriers, relative",
-    "r0": "R0",
-    "asymptomatic": "Infectiousness without symptoms",
-    "clusters": "Share of people in clusters",
+TRIED: dict[str, list[Any]] = {  # the values that the figure `what_if` draws
+    "r0": [2.1, 2.15, 2.2, 2.25],
+    "lockdown_factor": [0.0, 0.1, 0.2, 0.7],
+    "carriers_scale": [0.25, 0.5, 1.0, 2.0],
+    "lockdown_start": [date(2020, 3, day) for day in (3, 10, 17, 24)],
 }
-_HEADINGS = {
-    "explanation": "What changes",
-    "edition": "Edition",
-    "profile": "Reading of R0",
-    "assumed": "The model's value",
-    "floor": "Immune if it is 0 (%)",
-}
-
-
-def _calibrated(edition: str, profile: str, constraint: float) -> Calibration:
-    check_choice("edition", edition, tuple(EDITIONS))
-    check_choice("profile", profile, PROFILES)
-    check_range("constraint", constraint, 0, 1)
-    paper = calibrate(edition, profile, constraint)
-    if np.isnan(paper.occitania.undetected):
-        raise InputError(
-            f"constraint cannot be {constraint!r}: no start gives the printed predictions. Try 0.2 or 0.8."
-        )
-    return paper
 
 
 def _surveys() -> pd.DataFrame:
@@ -68,19 +51,23 @@ def _surveys() -> pd.DataFrame:
 class Occitania(Model):
     """What `occitania` returns."""
 
-    def __init__(self, paper: Calibration, changes: dict[str, float]) -> None:
+    def __init__(self, paper: Calibration, changes: dict[str, Any]) -> None:
         self.paper = paper  # the settings that give the printed predictions
         self.setting = changed(paper.occitania, **changes)
         self.days = {"France": trajectory(changed(paper.france, **changes)), "Occitania": trajectory(self.setting)}
         self.curves = pd.concat(self.days, names=["place"]).reset_index()
-        self.surveys = _surveys()
+        self.surveys = _surveys()  # the authors' own
+        self.epicov = printed("serosurveys").loc[["epicov_occ", "epicov_france"]]  # a random sample of France
         self.predicted = float(self.days["Occitania"].seroprevalence.iloc[-1])  # percent immune on 11 May
         self.as_paper = self.setting == paper.occitania
 
     def summary(self) -> pd.DataFrame:
         model = {f"Model: {place}, 11 May": f"{days.seroprevalence.iloc[-1]:.1f}" for place, days in self.days.items()}
         measured = estimates(self.surveys.round(1), "percent").set_axis("Survey: " + self.surveys.label)
-        return pd.concat([pd.Series(model), measured]).to_frame("with antibodies (%)").rename_axis("source")
+        sampled = estimates(self.epicov, "percent").set_axis([f"EpiCov: {place}" for place in ("Occitania", "France")])
+        return pd.concat([pd.Series(model), measured, sampled]).to_frame("with antibodies (%)").rename_axis("source")
+
+    readable = staticmethod(tables.readable)
 
     def detected(self) -> pd.DataFrame:
         """Cases found by 17 March in the calibrated model, before any change, beside those that were reported."""
@@ -101,19 +88,25 @@ class Occitania(Model):
         columns = ["constraint", "profile", "edition", "testing", "carriers_france", "carriers_occitania"]
         return pd.DataFrame(rows, columns=columns)
 
-    def grid(self, **values: Array) -> pd.DataFrame:
+    def grid(self, **values: Any) -> pd.DataFrame:
         """Occitania's percentage immune each week, with one row for each combination of these values."""
+        values = checked(values, self.setting)
         index = pd.MultiIndex.from_product(values.values(), names=list(values))
-        batch = changed(self.paper.occitania, **{name: index.get_level_values(name).to_numpy() for name in values})
+        columns = {name: index.get_level_values(name).to_numpy() for name in values}
+        batch = changed(self.setting, **columns)
         days = zip(pd.date_range(batch.start, LOCKDOWN_END), states(batch), strict=True)
         weekly = {day: state.immune for day, state in days if day.weekday() == LOCKDOWN_END.weekday() and day.month > 2}
         return 100 * pd.DataFrame(weekly, index) / batch.population
 
     def _figures(self) -> dict[str, Callable[[], Figure]]:
+        surveys = pd.concat([self.surveys, self.epicov[:1].assign(label="EpiCov, random")])
+        start, paper = self.setting.lockdown_start, self.paper.france
         return {
-            "prediction": lambda: plots.prediction(self.days["Occitania"], self.surveys, PREDICTED_OCCITANIA),
-            "profiles": lambda: plots.profiles(float(self.paper.france.r0)),
-            "curves": lambda: plots.curves(self.days),
+            "prediction": lambda: plots.prediction(self.days["Occitania"], surveys, PREDICTED_OCCITANIA, start),
+            "profiles": lambda: plots.profiles(float(paper.r0), paper),
+            "curves": lambda: plots.curves(self.days, start),
+            "compartments": plots.compartments,
+            "what_if": lambda: plots.what_if({name: self.grid(**{name: each}) for name, each in TRIED.items()}),
         }
 
 
@@ -125,31 +118,41 @@ def occitania(
     edition: str = "journal",
     profile: str = "printed",
     constraint: float = 0.2,
+    lockdown_start: str | date = "2020-03-17",
 ) -> Occitania:
     """The model of Dimeglio et al., calibrated to their printed predictions and then changed.
 
     Args:
-        r0: The reproduction number.
+        r0: The people whom an undetected carrier infects on the peak day, or in all if `profile` is "scaled".
         lockdown_factor: The share of transmission left during the lockdown. The default is `constraint`.
         carriers_scale: Multiplies the undetected carriers of the first day.
         edition: "journal" or "preprint": which version of the paper gives the start.
         profile: R0 is the daily peak ("printed"), or the total of one infection ("scaled").
-        constraint: How the calibration reads the paper's "80% constraint": 0.2 of transmission left, or 0.8.
+        constraint: The share of transmission that the calibration leaves in the lockdown. The paper's is 0.2.
+        lockdown_start: The lockdown's first day. It always ends on 11 May, the day of the prediction.
+
+    Example:
+        >>> import undercount
+        >>> sooner = undercount.occitania(lockdown_start="2020-03-10")
+        >>> round(sooner.predicted, 2)  # percent with antibodies
+        0.97
     """
-    paper = _calibrated(edition, profile, constraint)
+    paper = calibrated(edition, profile, constraint)
     lockdown_factor = constraint if lockdown_factor is None else lockdown_factor
     check_range("r0", r0, 0)
     check_range("lockdown_factor", lockdown_factor, 0)
     everybody = min(int((each.population - each.detected) / each.undetected) for each in paper)
     check_range("carriers_scale", carriers_scale, 0, everybody)
-    return Occitania(paper, {"r0": r0, "lockdown_factor": lockdown_factor, "carriers_scale": carriers_scale})
+    changes = {"r0": r0, "lockdown_factor": lockdown_factor, "carriers_scale": carriers_scale}
+    return Occitania(paper, changes | {"lockdown_start": lockdown_day(lockdown_start, paper.occitania)})
 
 
 class Explanations(Model):
     """What `explanations` returns. A table has a row for each lever and target; `required` is NaN if none will do."""
 
     def __init__(self, edition: str, profile: str, constraint: float, targets: Sequence[float]) -> None:
-        self.setting, self.targets = _calibrated(edition, profile, constraint).occitania, list(targets)
+        self.setting = calibrated(edition, profile, constraint).occitania
+        self.targets = list(targets)
         self._required = partial(levers.required_alone, self.targets, constraint=constraint)
         self._reading = [(edition, profile)]
         self.alone = self._required(readings=self._reading)
@@ -168,19 +171,24 @@ class Explanations(Model):
     def every_mechanism(self) -> pd.DataFrame:
         return self._required(levers.MECHANISMS)
 
-    def required(self, explanation: str) -> list[float]:
-        """The value that reaches each target."""
-        table = self.alone if explanation in levers.EXPLANATIONS else self.mechanisms
-        return table.required[table.explanation == explanation].tolist()
+    def required(self, explanation: str | None = None, *, lever: str | None = None) -> list[float]:
+        """The value that reaches each target, for a lever such as "carriers" or its keyword, "carriers_scale"."""
+        if explanation is not None and lever is not None:
+            raise InputError("explanation and lever are two names for one argument: give one of them.")
+        name = explanation if lever is None else lever
+        check_choice("lever", name, tuple(LEVERS))
+        name = LEVERS[str(name)]
+        table = self.alone if name in levers.EXPLANATIONS else self.mechanisms
+        return table.required[table.explanation == name].tolist()
 
     @property
     def floor(self) -> float:
         """The percentage immune with no transmission at all during the lockdown."""
         return float(self.alone.floor[self.alone.explanation == "lockdown"].iloc[0])
 
-    def predicted(self, **changes: float) -> float:
+    def predicted(self, **changes: Any) -> float:
         """The percentage immune on 11 May after any changes to `setting`."""
-        return float(seroprevalence(changed(self.setting, **changes)))
+        return float(seroprevalence(changed(self.setting, **checked(changes, self.setting))))
 
     def split(self, target: float, lockdown_factor: float, carriers_scale: float) -> dict[str, float]:
         """The R0 that closes what the other two leave of the gap, and each one's Shapley share in percent."""
@@ -198,9 +206,7 @@ class Explanations(Model):
     @classmethod
     def readable(cls, table: pd.DataFrame) -> pd.DataFrame:
         """`wide`, in words. A reading that all rows share is left out."""
-        wide = cls.wide(table).replace({"explanation": _LEVERS})
-        shared = [column for column in ("edition", "profile") if wide[column].nunique() == 1]
-        return wide.drop(columns=shared).rename(columns=_HEADINGS)
+        return tables.readable(cls.wide(table))
 
     @staticmethod
     def wide(table: pd.DataFrame) -> pd.DataFrame:
@@ -247,6 +253,14 @@ def explanations(
         edition: As in `occitania`.
         profile: Likewise.
         constraint: Likewise.
+
+    Example:
+        >>> import undercount
+        >>> found = undercount.explanations(targets=[2.4])
+        >>> round(found.required("carriers")[0], 2)  # times the first carriers
+        0.55
+        >>> found.required("lockdown")  # out of reach
+        [nan]
     """
     wanted = printed("serosurveys").percent[list(TARGETS)] if targets is None else np.atleast_1d(targets)
     for target in wanted:

@@ -1,14 +1,15 @@
 """Sliders for Occitania's prediction, in JupyterLab and on the site."""
 
 from base64 import b64encode
+from typing import Any
 
 import numpy as np
 from IPython.display import display
 from matplotlib.figure import Figure
 
 from undercount.display import GRID
-from undercount.display.sliders import explore, slider
-from undercount.papers.dimeglio.models import Occitania
+from undercount.display.sliders import explore, slider, stepper
+from undercount.papers.dimeglio.models import TRIED, Occitania
 
 _OCCITANIA = {  # label, least, greatest, step
     "r0": ("R0", 1.8, 2.4, 0.01),
@@ -18,20 +19,29 @@ _OCCITANIA = {  # label, least, greatest, step
 
 
 def occitania(model: Occitania) -> None:
-    """Three sliders for the prediction. The site has no Python, so it is sent the curves at each of their positions."""
-    start = {name: float(getattr(model.setting, name)) for name in _OCCITANIA}
+    """Four sliders for the prediction. The site has no Python, so it is sent the curves at each of their positions."""
 
-    def draw(**values: float) -> Figure:
+    def draw(**values: Any) -> Figure:
         return Occitania(model.paper, values).plot()
 
-    box = explore(draw, **{name: slider(label, start[name], *steps) for name, (label, *steps) in _OCCITANIA.items()})
+    start = vars(model.setting)
+    controls = {name: slider(label, start[name], *steps) for name, (label, *steps) in _OCCITANIA.items()}
     axes = {name: np.arange(low, high + step / 2, step).round(2) for name, (_, low, high, step) in _OCCITANIA.items()}
+    shown = {name: values.tolist() for name, values in axes.items()}
+
+    dates = sorted({*TRIED["lockdown_start"], start["lockdown_start"]})
+    shown["lockdown_start"] = [f"{day.day} {day:%b}" for day in dates]
+    axes["lockdown_start"] = np.array(dates)
+    options = dict(zip(shown["lockdown_start"], dates, strict=True))
+    controls["lockdown_start"] = stepper("Lockdown begins", start["lockdown_start"], options)
+
+    box = explore(draw, **controls)
     curves = model.grid(**axes)
     grid = {
         "sliders": [
             {
-                "label": _OCCITANIA[name][0],
-                "values": values.tolist(),
+                "label": controls[name].description,
+                "values": shown[name],
                 "start": int(np.abs(values - start[name]).argmin()),
             }
             for name, values in axes.items()

@@ -5,15 +5,15 @@ import numpy as np
 from undercount.common.text import interval
 from undercount.display.page import Page
 from undercount.equations.sir.calibration import EDITIONS
+from undercount.equations.sir.model import LOCKDOWN_START
 from undercount.papers.dimeglio.models import Occitania
-from undercount.sources import spf
 
 
 def occitania(page: Page, model: Occitania) -> None:
     solved = (
         "The text omits the testing share and Occitania's start, so they were solved to give the printed predictions."
     )
-    changed = "Settings were changed after the calibration."
+    changed = "This is a what-if, and no failed replication: settings were changed after the calibration."
     for place, days in model.days.items():
         page.claim(
             f"{place.lower()}_predicted",
@@ -22,8 +22,8 @@ def occitania(page: Page, model: Occitania) -> None:
             note=solved,
             why=changed,
         )
-    eve = model.days["Occitania"].seroprevalence["2020-03-16"]
-    page.claim("occitania_before_lockdown", eve, calibrated=True, note="It rests on the same calibration.")
+    before = model.days["Occitania"].seroprevalence[str(LOCKDOWN_START)]
+    page.claim("occitania_before_lockdown", before, calibrated=True, note="It rests on the same calibration.")
 
     first, second = (interval(model.surveys.loc[name], "percent") for name in ("toulouse_2020", "toulouse_2021_crude"))
     inferred = "The count of 8 is inferred from this percentage, so only the ends of the interval are a check."
@@ -55,6 +55,8 @@ def explanations(page: Page) -> None:
 
 def census(page: Page) -> None:
     """The journal says that it reweighted its survey to the region's people, whom the open files count."""
+    from undercount.sources import spf  # it loads the reader, which the other claims do without
+
     people = spf.people_by_age_and_sex("OCC")
     page.claim(
         "occitania_women",

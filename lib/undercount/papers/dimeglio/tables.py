@@ -1,0 +1,36 @@
+"""The tables of Dimeglio et al.'s model, with headings in words."""
+
+import pandas as pd
+
+_HEADINGS = {
+    "place": "Place",
+    "model": "Found in the model",
+    "reported": "Reported",
+    "ratio": "Model ÷ reported",
+    "explanation": "What changes",
+    "edition": "Edition",
+    "profile": "R0 is",
+    "constraint": "Lockdown's factor, c",
+    "testing": "Share found each day, α",
+    "carriers_france": "First carriers in France",
+    "carriers_occitania": "First carriers in Occitania",
+    "assumed": "The model's value",
+    "floor": "Immune if it is 0 (%)",
+}
+_WORDS = {
+    "explanation": {
+        "lockdown": "Transmission left in lockdown",
+        "carriers": "First carriers, relative",
+        "r0": "R0",
+        "asymptomatic": "Infectiousness without symptoms",
+        "clusters": "Share of people in clusters",
+    },
+    "profile": {"printed": "a rate per day", "scaled": "a total per case"},
+}
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """A reading of the text that all rows share is left out."""
+    shared = [name for name in ("edition", "profile", "constraint") if name in table and table[name].nunique() == 1]
+    table = table.drop(columns=shared).replace(_WORDS)
+    return table.rename(columns=_HEADINGS).rename_axis(_HEADINGS.get(str(table.index.name)))
