@@ -26,6 +26,7 @@ dependencies:
       - pandas>=3.0
       - papermill>=2.7
       - pooch>=1.8
+      - pygments>=2.17
       - requests>=2.32
       - scipy>=1.15
       - tqdm>=4.66

@@ -1,11 +1,14 @@
 """The notebooks as people use them in JupyterLab: one kernel, and only some cells run again."""
 
 import re
+import subprocess
+import sys
 
 import nbformat
 import pytest
 from helpers import ROOT
 from nbclient import NotebookClient
+from nbconvert import PythonExporter
 
 pytestmark = pytest.mark.slow
 
@@ -37,3 +40,13 @@ def test_an_edited_delay_takes_effect_and_is_checked():
         "11_own_epidemic.ipynb", (usual, "admission_delay: float = 20"), (usual, "admission_delay: float = -1")
     )
     assert first != later and later.startswith("**Answer.**") and "admission_delay cannot be '-1'" in refused
+
+
+def test_a_notebook_exported_as_a_script_keeps_its_parameters(tmp_path):
+    script = PythonExporter().from_filename(ROOT / "notebooks/10_own_serosurvey.ipynb")[0]
+    script = script[: script.index("\n# In[4]")].replace('sensitivity: str = ""', "sensitivity: str = 0.5")
+    (tmp_path / "mine.py").write_text(script, encoding="utf-8")
+    result = subprocess.run([sys.executable, tmp_path / "mine.py"], capture_output=True, text=True, check=True)
+    assert "19.7%" in result.stdout and "changed sensitivity = 0.5" in result.stdout
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert "parameters of this notebook cannot be found" in result.stderr

@@ -9,14 +9,16 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import HTML, Markdown, display
 from matplotlib.figure import Figure
 
+from undercount.common.errors import InputError
 from undercount.common.france import named
 from undercount.common.style import alternative_text, png, shown
 from undercount.common.text import estimate, estimates, factor, interval, listing, number, span
 from undercount.common.writing import write_csv
-from undercount.display import SUMMARY, claims, parameters
+from undercount.display import BANNER, SUMMARY, claims, declarations, parameters
 from undercount.display.claims import readable_claims
 from undercount.display.tables import notes_html, table_html
 from undercount.sources.bundled import example, printed_claims
@@ -25,21 +27,35 @@ __all__ = ["Page", "example", "say", "show", "show_notes"]
 __all__ += ["estimate", "estimates", "factor", "interval", "listing", "named", "number", "span"]  # for numbers in prose
 
 
+def _display(rich: Any, plain: str, **options: Any) -> None:
+    """A notebook that was exported as a script has only a console."""
+    if get_ipython():
+        display(rich, **options)
+    else:
+        print(plain)
+
+
 def say(text: str) -> None:
     """Prose whose numbers come from the computation."""
-    display(Markdown(re.sub(r"\n +", "\n", text.strip())))
+    text = re.sub(r"\n +", "\n", text.strip())
+    _display(Markdown(text), text)
 
 
 def show(table: pd.DataFrame) -> None:
     """A table, rounded so that its stored form is the same on every processor."""
-    display(HTML(table_html(table)))
+    _display(HTML(table_html(table)), table.to_string(index=any(table.index.names), float_format=number))
 
 
 def show_notes(notes: list[str], fold: str = "") -> None:
     """Messages that may hold a user's labels, which must not be read as Markdown. `fold` hides them under a heading."""
     if notes:
         html = notes_html(notes)
-        display(HTML(f"<details><summary>{escape(fold)}</summary>{html}</details>" if fold else html))
+        folded = f"<details><summary>{escape(fold)}</summary>{html}</details>"
+        _display(HTML(folded if fold else html), "\n".join(notes))
+
+
+def _remark(text: str, **metadata: bool) -> None:
+    _display(HTML(f'<p class="changed mathjax_ignore"><em>{escape(text)}</em></p>'), text, metadata=metadata)
 
 
 class Page:
@@ -47,7 +63,9 @@ class Page:
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
         """Check the parameters in `namespace`, the notebook's globals, and convert them in place."""
-        self.name, self.claims, self._namespace = name, printed_claims(), namespace
+        self.name = name
+        self.claims = printed_claims()
+        self._namespace = namespace
         self._results: dict[str, dict[str, Any]] = {}
         self._summary: dict[str, str] = {}
         namespace.update(self._values())
@@ -55,7 +73,7 @@ class Page:
             self.out.mkdir(parents=True, exist_ok=True)
 
     def _parameters(self) -> dict[str, parameters.Parameter]:
-        declared = _declared(self._namespace.get("In", []))
+        declared = declarations.of_run(self._namespace)
         return {name: parameter for name, parameter in declared.items() if name in self._namespace}
 
     def _values(self) -> dict[str, Any]:
@@ -69,13 +87,32 @@ class Page:
     @property
     def changed(self) -> list[str]:
         """The parameters that differ from their defaults, other than folders."""
+        return list(self._changes())
+
+    def _changes(self) -> dict[str, str]:
+        """In words. An edited cell declares its own defaults, so those of the shipped notebook come first."""
         values = self._values()
-        differing = [name for name, parameter in self._parameters().items() if values[name] != parameter.default]
-        return [name for name in differing if name not in ("out", "fit", "results")]
+        usual = self._parameters() | declarations.shipped(self.name)
+        return {
+            name: f"{name} = {value}" + ("" if usual[name].default == "" else f" (default {usual[name].default})")
+            for name, value in values.items()
+            if value != usual[name].default and name not in ("out", "fit", "results")
+        }
+
+    def ignores(self, *names: str, but: Sequence[str] = ()) -> None:
+        """Label what follows as ignoring these parameters, or all `but` some, if the reader changed one."""
+        ignored = [name for name in self.changed if name in (names or self.changed) and name not in but]
+        if ignored:
+            _remark(f"What follows ignores your {listing(ignored)}.")
 
     def given(self, but: Sequence[str] = (), unless_zero: Sequence[str] = ()) -> dict[str, Any]:
         """The parameters that are not empty, as keywords for a function that takes the same names."""
         values = self._values()
+        if not values:
+            raise InputError(
+                "The parameters of this notebook cannot be found, so they would be ignored. Run it in Jupyter, with "
+                'papermill or as a file, and keep the line `out: str = ""` among them.'
+            )
         zero = [name for name in unless_zero if not str(values.get(name, "")).strip("0.")]
         return {name: value for name, value in values.items() if value != "" and name not in ("out", *but, *zero)}
 
@@ -83,12 +120,14 @@ class Page:
         """The finding in plain words, which the site repeats."""
         self._summary["answer"] = "\n\n".join(" ".join(paragraph.split()) for paragraph in text.split("\n\n"))
         say(f"**Answer.** {text}")
+        if changes := self._changes():
+            _remark(f"This run changed {listing(changes.values())}.", **{BANNER: True})
 
     def figure(self, figure: Figure, name: str) -> None:
         """Show and save a figure. The first one stands beside the answer on the site."""
         image, alt = png(figure), alternative_text(figure)
         data, metadata = shown(figure, image)
-        display(data, metadata=metadata, raw=True)
+        _display(data, f"Figure {name}: {alt}", metadata=metadata, raw=True)
         self._summary = {"figure": f"{name}.png", "alt": alt} | self._summary
         if self.out:
             self._path(f"{name}.png").write_bytes(image)
@@ -119,8 +158,8 @@ class Page:
         why: str = "",
     ) -> None:
         """Set our value against the printed one of `data/claims.csv`, in the paper's units."""
-        if self.changed:
-            note = f"{note} Run with another {', '.join(self.changed)} than the default.".strip()
+        if changes := self._changes():
+            note = f"{note} Run with {listing(changes.values())}.".strip()
         self._results[name] = claims.judged(
             self.claims.loc[name], float(ours), float(low), float(high), calibrated=calibrated, note=note, why=why
         )
@@ -138,19 +177,5 @@ class Page:
                 )
             self.save(ledger, "claims")
         if self.out:
-            self._path(SUMMARY).write_text(json.dumps(self._summary, indent=1), encoding="utf-8")
-
-
-def _declared(cells: list[str]) -> dict[str, parameters.Parameter]:
-    """From the cells run so far, so that a notebook is checked against itself. A kernel does not see their tags.
-
-    The parameters are in the cell before the one that papermill injects, or else in the latest that annotates `out`.
-    papermill only warns about a misspelt name.
-    """
-    for at, cell in enumerate(cells[1:], 1):
-        if cell.startswith("# Parameters\n") and (declared := parameters.declared(cells[at - 1])):
-            for name in re.findall(r"^(\w+) = ", cell, re.MULTILINE):
-                if name not in declared:
-                    raise parameters.unknown(name, list(declared))
-            return declared
-    return next((parameters.declared(cell) for cell in reversed(cells) if re.search(r"^out: ", cell, re.MULTILINE)), {})
+            changed = {"changed": listing(self._changes().values())} if self.changed else {}
+            self._path(SUMMARY).write_text(json.dumps(self._summary | changed, indent=1), encoding="utf-8")

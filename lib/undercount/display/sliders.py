@@ -20,6 +20,11 @@ def slider(label: str, value: float, low: float, high: float, step: float) -> wi
     )
 
 
+def stepper(label: str, value: Any, options: dict[str, Any]) -> widgets.SelectionSlider:
+    """A slider over a few values, by their labels."""
+    return widgets.SelectionSlider(options=options, value=value, description=label, continuous_update=False, **_LOOK)
+
+
 def choice(label: str, options: Sequence[str]) -> widgets.Dropdown:
     return widgets.Dropdown(options=options, description=label, **_LOOK)
 

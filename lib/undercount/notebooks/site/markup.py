@@ -9,6 +9,9 @@ from xml.etree.ElementTree import tostring
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup
 from nbconvert.filters.markdown_mistune import InvalidNotebook, IPythonRenderer, MarkdownWithMath
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
 
 
 def equation(latex: str, display: str = "inline") -> str:
@@ -59,6 +62,10 @@ def markdown(text: str, pages: dict[str, str] | None = None, **options: Any) -> 
     """HTML in the text is escaped, unless `escape` is False. `pages` maps the targets of links to addresses."""
     html = MarkdownWithMath(renderer=_Renderer(pages or {}, **{"escape": True} | options)).render(text)
     return Markup(html.replace("<table>", '<div class="table"><table>').replace("</table>", "</table></div>"))
+
+
+def python(source: str) -> Markup:
+    return Markup(highlight(source, PythonLexer(), HtmlFormatter(nowrap=True)))
 
 
 def latex(text: str) -> Markup:

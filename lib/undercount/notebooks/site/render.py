@@ -28,13 +28,30 @@ def _grouped(done: Entries) -> dict[str, list[str]]:
     return {group: names for group, names in groups.items() if names}
 
 
+def _changed(done: Entries, here: str) -> dict[str, str]:
+    """The changed parameters that a page rests on, by notebook. A page that gathers results rests on all."""
+    names = list(done) if here == "overview" or here not in done else [here]
+    fit = done.get("regional_fit")
+    if fit and here in done and "fit" in done[here]["parameters"] and fit["parameters"].get("regions") == "all":
+        names += ["regional_fit"] if fit.get("finished", "") <= done[here].get("finished", "") else []
+    return {done[name]["notebook"]: words for name in names if (words := done[name]["summary"].get("changed"))}
+
+
+def _what_ifs(ledger: pd.DataFrame, done: Entries) -> pd.Series:
+    """The claims that differ in a notebook whose parameters were changed."""
+    changed = [name for name, entry in done.items() if "changed" in entry["summary"]]
+    return ledger.notebook.isin(changed) & (ledger.verdict == "differs")
+
+
 def _page(title: str, body: str, done: Entries, here: str) -> str:
     """`here` is the name of a notebook, or of a page at the top."""
     sections = [(anchor, Markup(text).striptags()) for anchor, text in re.findall(r'<h2 id="([^"]*)">(.*?)</h2>', body)]
+    heading, end, rest = body.partition("</h1>")
+    banner = fill("changed", changed=_changed(done, here))
     return fill(
         "page",
         title=title,
-        body=Markup(body),
+        body=Markup(heading + end + banner + rest if end else banner + body),
         done=done,
         here=here,
         top="../" if here in done else "",
@@ -53,6 +70,7 @@ def notebook_page(path: Path, name: str, done: Entries, images: Path | None = No
 def index_page(done: Entries, absent: list[dict[str, Any]], findings: pd.DataFrame) -> str:
     answers = {name: markup.markdown(entry["summary"].get("answer", "")) for name, entry in done.items()}
     findings = findings[findings.verdict != "not run"]
+    findings = findings.assign(verdict=findings.verdict.mask(_what_ifs(findings, done), "changed run"))
     table = readable_claims(findings.assign(claim=findings.finding)).iloc[:, :5].reset_index(drop=True)
     groups = {group: names for group, names in _grouped(done).items() if group != "The three results"}
     body = fill("index", done=done, answers=answers, absent=absent, findings=table, groups=groups)

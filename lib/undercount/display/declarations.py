@@ -1,0 +1,45 @@
+"""Where a running notebook declared its parameters. A kernel does not see the tags of cells."""
+
+import json
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from undercount.display.parameters import Parameter, declared, unknown
+from undercount.sources.bundled import NOTEBOOKS
+
+_CELL_MARK = re.compile(r"^# (?:In ?\[.*\]:|%%.*)\s*", re.MULTILINE)  # of nbconvert and of jupytext
+
+
+def of_run(namespace: dict[str, Any]) -> dict[str, Parameter]:
+    """From the notebook's own cells, so that it is checked against itself.
+
+    The parameters are in the cell before the one that papermill injects, or else in the latest that annotates `out`.
+    papermill only warns about a misspelt name.
+    """
+    cells = _cells(namespace)
+    for at, cell in enumerate(cells[1:], 1):
+        if cell.startswith("# Parameters\n") and (found := declared(cells[at - 1])):
+            for name in re.findall(r"^(\w+) = ", cell, re.MULTILINE):
+                if name not in found:
+                    raise unknown(name, list(found))
+            return found
+    return next((declared(cell) for cell in reversed(cells) if re.search(r"^out: ", cell, re.MULTILINE)), {})
+
+
+def _cells(namespace: dict[str, Any]) -> list[str]:
+    """Those of an exported script up to the line that makes its page, or those that the kernel has run."""
+    script = Path(namespace.get("__file__", ""))
+    if script.suffix != ".py" or not script.is_file():
+        return list(namespace.get("In", []))
+    opening = re.split(r"^\w+ = Page\(", script.read_text(encoding="utf-8", errors="replace"), flags=re.MULTILINE)[0]
+    return _CELL_MARK.split(opening)
+
+
+@cache
+def shipped(name: str) -> dict[str, Parameter]:
+    """The parameters of our own notebook of that name, if there is one."""
+    paths = [path for path in NOTEBOOKS.glob("*.ipynb") if path.stem.partition("_")[2] == name]
+    cells = [cell for path in paths for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]]
+    return declared("".join("".join(c["source"]) for c in cells if "parameters" in c["metadata"].get("tags", [])))
