@@ -18,7 +18,7 @@ from undercount.notebooks import catalogue
 from undercount.sources.bundled import REFERENCE, example
 
 ARGUMENTS = {
-    "occitania": "r0 lockdown_factor carriers_scale edition profile constraint",
+    "occitania": "r0 lockdown_factor carriers_scale edition profile constraint lockdown_start",
     "explanations": "targets edition profile constraint",
     "regional_fit": "regions estimator severity admission_days asymptomatic isolation runs seed workers",
     "power_law": "rates scale draws seed label",
@@ -44,7 +44,7 @@ FLAGS = {
 }
 PARAMETERS = {
     "00_overview": "results out",
-    "01_occitania": "edition profile r0 lockdown_factor carriers_scale out",
+    "01_occitania": "edition profile r0 lockdown_factor carriers_scale lockdown_start out",
     "02_three_explanations": "edition profile target joint_lockdown joint_carriers out",
     "03_power_law": "fit draws seed out",
     "04_regional_fit": "regions estimator runs seed workers out",

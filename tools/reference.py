@@ -26,6 +26,8 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 QUOTED = (  # the README and later notebooks quote these files of a run
     *(f"regional_fit/{field.name}.csv" for field in fields(spring.Results)),
     "against_admissions/against_admissions.csv",
+    "against_admissions/by_testing.csv",
+    "against_admissions/alone.csv",
     "against_admissions/admissions.png",
     "occitania/prediction.png",
     "three_explanations/explanations.csv",

@@ -82,6 +82,8 @@ def test_every_page_works_offline(browser, site, width):
         assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt.length > 30)"), path
         assert "$" not in page.inner_text("main") and "\\" not in page.inner_text("main"), path
         for link in map(urlparse, page.evaluate("[...document.links].map(link => link.href)")):
+            if link.scheme == "https":  # a citation
+                continue
             assert link.scheme == "file" and os.path.isfile(unquote(link.path)), (path, link)
             assert not link.fragment or page.locator(f"#{link.fragment}").count()
     assert faults == []
@@ -97,12 +99,15 @@ def test_claims_are_filtered(browser, site):
     expect(rows).to_have_count(len(claims[(claims.verdict == "quoted") & claims.source.str.startswith("Dimeglio")]))
 
 
-def test_code_is_one_click_away_and_equations_are_typeset(browser, site):
+def test_teaching_cells_are_open_other_code_is_one_click_away_and_equations_are_typeset(browser, site):
     page = browser.new_page()
     page.goto((site / "occitania/01_occitania.html").as_uri())
-    expect(page.locator("pre:visible")).to_have_count(0)
+    shown = page.inner_text("main")
+    assert "def run(" in shown and not any(code in shown for code in ("r0: float", "page.answer", "def next_day"))
     page.locator("main summary").first.click()
-    expect(page.locator("pre:visible")).to_contain_text("r0: float")
+    page.get_by_role("link", name="equations/sir/model.py").click()
+    for code in ("r0: float", "def next_day"):
+        expect(page.locator("pre:visible", has_text=code).first).to_be_visible()
     assert page.locator("math mfrac").first.bounding_box()["height"] > 25
     assert page.inner_text("main").partition("Answer.")[0].count("Code") == 1
 
@@ -123,11 +128,12 @@ def test_the_sliders_work_on_the_site(browser, site):
     page = browser.new_page(offline=True)
     page.goto((site / "occitania/01_occitania.html").as_uri())
     expect(page.locator(".result")).to_contain_text("4.2%")
-    for slider, position in zip(page.locator("input[type=range]").all(), ("36", "5", "15"), strict=True):
+    for slider, position in zip(page.locator("input[type=range]").all(), ("36", "5", "15", "1"), strict=True):
         slider.fill(position)
     expect(page.locator(".result")).to_contain_text(
-        f"{occitania(r0=2.16, lockdown_factor=0.5, carriers_scale=1.5).predicted:.1f}%"
+        f"{occitania(r0=2.16, lockdown_factor=0.5, carriers_scale=1.5, lockdown_start='2020-03-10').predicted:.1f}%"
     )
+    expect(page.locator("output").last).to_have_text("10 Mar")
 
 
 @pytest.mark.downloads
@@ -201,7 +207,7 @@ def test_each_slider_redraws_its_figure_in_jupyterlab(browser, lab, name):
     page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
     image, handles = page.locator("img.widget-image"), page.locator(".noUi-handle")
     expect(image).to_be_visible(timeout=240_000)
-    expect(handles).to_have_count(3)
+    expect(handles).to_have_count(4 if name.startswith("01") else 3)
     for handle in handles.all():
         before, source = image.screenshot(), image.get_attribute("src")
         handle.press("ArrowLeft")
