@@ -1,6 +1,6 @@
 """`make bench-nuts`: London's back-calculation by our Laplace approximation, and by NumPyro's NUTS.
 
-NUTS gets the same matrices, likelihood and priors. It also samples the spreads, which we fix at their best values.
+NUTS gets the same matrices, likelihood and priors. It also samples the hyperparameters, which we fix.
 """
 
 import time
@@ -18,7 +18,7 @@ from numpyro.infer import MCMC, NUTS
 
 import undercount
 from undercount.equations.backcalculation import laplace
-from undercount.equations.backcalculation.weekly import Reading
+from undercount.equations.backcalculation.weekly import Aggregator
 from undercount.sources import england
 
 numpyro.enable_x64()
@@ -32,7 +32,7 @@ def ours() -> tuple[float, pd.DataFrame, Any]:
         table.query("region == 'London'")
         for table in (england.admissions(), england.community_cases(), england.population(), swabs)
     )
-    with mock.patch.object(Reading, "weeks", autospec=True, side_effect=Reading.weeks) as weeks:
+    with mock.patch.object(Aggregator, "estimates", autospec=True, side_effect=Aggregator.estimates) as weeks:
         for _ in range(2):  # the first loads scipy
             start = time.perf_counter()
             found = undercount.detection(admissions, cases, people, prevalence=swabs, cases_are="all", refit=False)
@@ -42,29 +42,29 @@ def ours() -> tuple[float, pd.DataFrame, Any]:
 def sampled(best: laplace.Posterior) -> tuple[float, np.ndarray]:
     """Seconds, and chain × sample × unknown."""
     problem = best.problem
-    spreads = list({spread.name: spread for spread in problem.spreads}.values())
-    _, usual, least, most = (np.array(column) for column in zip(*spreads, strict=True))
-    group = np.repeat([[s.name for s in spreads].index(spread.name) for spread in problem.spreads], problem.sizes)
+    sds = list({sd.name: sd for sd in problem.hyperparameters}.values())
+    _, typical, low, high = (np.array(column) for column in zip(*sds, strict=True))
+    group = np.repeat([[s.name for s in sds].index(sd.name) for sd in problem.hyperparameters], problem.sizes)
     parts = [
-        (each.expected.weights.toarray(), offset, matrix.toarray())
-        for each, (offset, matrix) in zip(problem.observed, problem.logs, strict=True)
+        (each.mean.weights.toarray(), offset, matrix.toarray())
+        for each, (offset, matrix) in zip(problem.observed, problem.designs, strict=True)
     ]
-    counts, priors, biases = problem.counts, problem.prior_rows.toarray(), problem.biases.toarray()
+    counts, priors, biases = problem.counts, problem.contrasts.toarray(), problem.bias_design.toarray()
 
     def potential(point: dict[str, Any]) -> Any:
-        share = jax.nn.sigmoid(point["spreads"])  # of the way from `least` to `most`, in logarithms
-        spread = least * (most / least) ** share
-        size, deviation = spread[group[: len(counts)]] ** -2, spread[group[len(counts) :]]
+        share = jax.nn.sigmoid(point["sds"])  # of the way from `low` to `high`, in logarithms
+        sd = low * (high / low) ** share
+        size, deviation = sd[group[: len(counts)]] ** -2, sd[group[len(counts) :]]
         mean = jnp.concatenate([w @ jnp.exp(offset + matrix @ point["values"]) for w, offset, matrix in parts])
         mean *= jnp.exp(biases @ point["values"])
         likelihood = (
             gammaln(counts + size) - gammaln(size) - size * jnp.log1p(mean / size) - counts * jnp.log1p(size / mean)
         )
         prior = -((priors @ point["values"] / deviation) ** 2) / 2 - jnp.log(deviation)
-        on_spreads = -((usual / spread) ** 2) / 2 - jnp.log(spread) + jnp.log(share * (1 - share))
-        return -(likelihood.sum() + prior.sum() + on_spreads.sum())
+        on_sds = -((typical / sd) ** 2) / 2 - jnp.log(sd) + jnp.log(share * (1 - share))
+        return -(likelihood.sum() + prior.sum() + on_sds.sum())
 
-    start = {"values": np.tile(best.values, (CHAINS, 1)), "spreads": np.zeros((CHAINS, len(spreads)))}
+    start = {"values": np.tile(best.mode, (CHAINS, 1)), "sds": np.zeros((CHAINS, len(sds)))}
     kernel = NUTS(potential_fn=potential, dense_mass=True)
     chains = MCMC(
         kernel, num_warmup=WARMUP, num_samples=SAMPLES, num_chains=CHAINS, chain_method="sequential", progress_bar=False
@@ -76,11 +76,11 @@ def sampled(best: laplace.Posterior) -> tuple[float, np.ndarray]:
 
 
 def main() -> None:
-    quick, table, (reading, best, curves, *_) = ours()
+    quick, table, (aggregator, best, curves, *_) = ours()
     slow, values = sampled(best)
     draws = values.reshape(-1, values.shape[-1]).T
-    (infections,) = reading.totals(best, curves.infections, [reading.same_week], draws)
-    first = int(np.flatnonzero(~np.isnan(reading.detected[0]))[0])
+    (infections,) = aggregator.totals(best, curves.infections, [aggregator.same_week], draws)
+    first = int(np.flatnonzero(~np.isnan(aggregator.detected[0]))[0])
     theirs = np.quantile(infections[0, first : first + len(table)], [0.5, 0.025, 0.975], axis=-1)
     mine = table[["infections", "infections_low", "infections_high"]].to_numpy().T
     print(f"{quick:.2f} s against {slow:.0f} s: {slow / quick:.0f}×")

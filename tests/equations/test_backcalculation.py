@@ -12,7 +12,7 @@ from scipy import optimize, stats
 from undercount.equations.backcalculation import antibodies, flags, laplace, reinfection, severity, swabs, walks
 from undercount.equations.backcalculation.course import Course, mean_days
 from undercount.equations.backcalculation.series import Series, convolution
-from undercount.equations.backcalculation.terms import Logs, Matrix, Observed, Spread, Sums
+from undercount.equations.backcalculation.terms import Hyperparameter, LinearPredictor, Matrix, Mean, Observations
 from undercount.equations.regional.disease import COMPARTMENTS, COVID, E
 from undercount.equations.regional.model import Schedule, State, expected
 from undercount.methods.epidemic.assumptions import constant
@@ -59,29 +59,31 @@ def test_counts_are_a_plain_loop_over_infections():
     np.testing.assert_allclose(series.summing(np.arange(70, 84)) @ convolution(delay, 14, 5) @ infections, loop)
 
 
-@pytest.mark.parametrize("wide", [False, True])
-def test_the_fit_and_its_draws_match_a_general_optimiser(wide):
+@pytest.mark.parametrize("dense", [False, True])
+def test_the_fit_and_its_draws_match_a_general_optimiser(dense):
     weights, counts = np.array([[1.0, 2], [3, 1], [0, 5]]), np.array([310.0, 440, 520])
-    unknown = walks.constant("x", Spread.fixed(3.0), 2)
-    sums = Sums(Matrix(weights), [Logs.of(unknown, np.eye(2))])
-    some = Observed("some", counts[:2], sums._replace(weights=sums.weights[:2]), Spread.fixed(0.1))
-    rest = Observed("rest", counts[2:], sums._replace(weights=sums.weights[2:]), Spread.fixed(0.1), wide)
+    unknown = walks.normal("x", Hyperparameter.fixed(3.0), 2)
+    mean = Mean(Matrix(weights), [LinearPredictor.of(unknown, np.eye(2))])
+    some = Observations("some", counts[:2], mean._replace(weights=mean.weights[:2]), Hyperparameter.fixed(0.1))
+    rest = Observations("rest", counts[2:], mean._replace(weights=mean.weights[2:]), Hyperparameter.fixed(0.1), dense)
     found = laplace.fit(laplace.Problem([some, rest], []))
 
     def loss(x):
         return -stats.nbinom.logpmf(counts, 100, 100 / (100 + weights @ np.exp(x))).sum() + x @ x / 18
 
     best = optimize.minimize(loss, [4, 4])
-    np.testing.assert_allclose(found.values, best.x, atol=2e-3)
+    np.testing.assert_allclose(found.mode, best.x, atol=2e-3)
     draws = found.draws(20_000, lambda name: np.random.default_rng(list(name.encode())))
     np.testing.assert_allclose(draws[:, 1:].std(1), np.sqrt(np.diag(best.hess_inv)), rtol=0.06)
 
 
-def test_a_spread_is_learnt():
+def test_the_overdispersion_is_estimated():
     counts = np.random.default_rng(1).negative_binomial(16, 16 / 216, 2000).astype(float)
-    level = Logs.of(walks.constant("x", Spread.fixed(10.0)), np.ones((1, 1)))
-    observed = Observed("counts", counts, Sums(Matrix(np.ones((2000, 1))), [level]), Spread("scatter", 0.05, 0.01, 1))
-    assert laplace.fit(laplace.Problem([observed], [])).spreads["scatter"] == pytest.approx(0.25, rel=0.05)
+    level = LinearPredictor.of(walks.normal("x", Hyperparameter.fixed(10.0)), np.ones((1, 1)))
+    observed = Observations(
+        "counts", counts, Mean(Matrix(np.ones((2000, 1))), [level]), Hyperparameter("scatter", 0.05, 0.01, 1)
+    )
+    assert laplace.fit(laplace.Problem([observed], [])).sds["scatter"] == pytest.approx(0.25, rel=0.05)
 
 
 @pytest.mark.parametrize(
@@ -114,8 +116,8 @@ def test_the_share_infected_follows_a_plain_loop_over_infections(per_head):
     assert reinfection.infected(1e3 * per_head) < 1
 
 
-def test_a_wandering_bias_has_its_size_and_its_memory():
-    (prior,) = walks.wandering("x", np.array([0, 14, 90]), 0.3, 90).priors
-    covariance = prior.spread.usual**2 * np.linalg.inv((prior.rows.T @ prior.rows).toarray())
+def test_an_autoregressive_bias_has_its_size_and_its_memory():
+    (prior,) = walks.autoregressive("x", np.array([0, 14, 90]), 0.3, 90).priors
+    covariance = prior.sd.typical**2 * np.linalg.inv((prior.contrasts.T @ prior.contrasts).toarray())
     np.testing.assert_allclose(covariance[0], 0.09 * np.exp([0, -14 / 90, -1]))
     np.testing.assert_allclose(np.diag(covariance), 0.09)

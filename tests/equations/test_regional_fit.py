@@ -8,7 +8,8 @@ from invented import REGION, TRUTH
 from scipy import stats
 
 from undercount import InputError
-from undercount.equations.regional import authors, fit, likelihood, rates, uncertainty
+from undercount.equations import likelihood
+from undercount.equations.regional import authors, fit, rates, uncertainty
 from undercount.papers.pullano import coverage, robustness, spring
 from undercount.sources.bundled import printed
 

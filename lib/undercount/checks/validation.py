@@ -43,9 +43,13 @@ def detection(epidemics: int, seed: int, level: float = 1500, workers: int = 1) 
 
 
 def _falling(number: int, seed: int, surveyed: bool, doubt: bool) -> pd.DataFrame:
-    rng, stated = stream(seed, "falling", number), Constant(synthetic.ADMITTED_SHARE, severity.DOUBT)
-    as_surveyed = swabs.DAYS._replace(doubt=float(np.hypot(swabs.DAYS.doubt, BIAS["prevalence"])))  # a bias acts alike
-    share, days = (constant.value * np.exp(doubt * rng.normal(0, constant.doubt)) for constant in (stated, as_surveyed))
+    rng, stated = stream(seed, "falling", number), Constant(synthetic.ADMITTED_SHARE, severity.LOG_SD)
+    as_surveyed = swabs.DAYS._replace(
+        log_sd=float(np.hypot(swabs.DAYS.log_sd, BIAS["prevalence"]))
+    )  # a bias acts alike
+    share, days = (
+        constant.value * np.exp(doubt * rng.normal(0, constant.log_sd)) for constant in (stated, as_surveyed)
+    )
     (admissions, cases, truth), surveys = synthetic.falling_severity(rng, PEOPLE.population[0], share, days)
     given = surveys if surveyed else None
     return _beside(

@@ -6,5 +6,5 @@ surveillance/     Pullano et al.: delays to a test, imputation, and volunteers' 
 power_law.py      detection against incidence, and against tests
 serology/         a survey's prevalence, behind `undercount.serosurvey`
 backcalculation/  infections from admissions, deaths and surveys, behind `undercount.detection`
-covid.py          the constants that these share
+covid.py, likelihood.py, priors.py    what these share
 """

@@ -1,5 +1,6 @@
 """What follows an infection, and after how long. Each delay is an array of probabilities by whole days."""
 
+from functools import lru_cache
 from math import inf, log
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from scipy.special import ndtr
 from undercount.common.arrays import Array
 from undercount.equations import covid
 
-DEATH_SPREAD = 0.44  # standard deviation of the log of the days from onset to death, as in the R package cfr
+DEATH_LOG_SD = 0.44  # standard deviation of the log of the days from onset to death, as in the R package cfr
 _DAYS = np.arange(1300)  # beyond the tail of the longest delays allowed
 
 
@@ -29,25 +30,28 @@ class Course(NamedTuple):
         if role == "admissions":
             return _stage(self.admission_delay)
         if role == "deaths":
-            median = log(self.death_delay) - DEATH_SPREAD**2 / 2
-            return np.diff(ndtr((np.log(_DAYS + 0.5) - median) / DEATH_SPREAD), prepend=0)
-        return _waiting(1 / (1 + self.test_delay))
+            log_median = log(self.death_delay) - DEATH_LOG_SD**2 / 2
+            return np.diff(ndtr((np.log(_DAYS + 0.5) - log_median) / DEATH_LOG_SD), prepend=0)
+        return _geometric(1 / (1 + self.test_delay))
 
+    @lru_cache(maxsize=64)  # noqa: B019  (a Course is seven numbers)
     def after_infection(self, role: str) -> Array:
         """The same from infection, cut where under 0.1% remains. Incubation has the regional model's two stages."""
         latent = self.incubation * covid.LATENT_DAYS / (covid.LATENT_DAYS + covid.PRODROMAL_DAYS)
         whole = np.convolve(np.convolve(_stage(latent), _stage(self.incubation - latent)), self.after_onset(role))
         kept = whole[: days_until(whole, 0.999) + 1]
-        return kept / kept.sum()
+        delay = kept / kept.sum()
+        delay.flags.writeable = False  # callers share it
+        return delay
 
 
 def _stage(mean: float) -> Array:
     """A stage that is left with probability 1/mean each day. One under a day long is passed today or tomorrow."""
-    return np.append(0, _waiting(1 / mean)) if mean > 1 else np.array([1 - mean, mean])
+    return np.append(0, _geometric(1 / mean)) if mean > 1 else np.array([1 - mean, mean])
 
 
-def _waiting(chance: float) -> Array:
-    """The days that pass before something with this daily chance happens."""
+def _geometric(chance: float) -> Array:
+    """P(d) = chance · (1 − chance)ᵈ, for d = 0, 1, … days."""
     return chance * (1 - chance) ** _DAYS
 
 

@@ -1,7 +1,15 @@
-"""The most probable unknowns, the spreads that the data favour, and a normal approximation around them.
+"""The posterior mode, the hyperparameters that the data favour, and Laplace's normal approximation around them.
 
-Each count and each prior is one row of a weighted least-squares problem, which is solved again at each step (Fisher
-scoring). A row touches a few weeks of one region, so the problem is sparse. scipy has no optimiser that uses this.
+For given hyperparameters φ and σ, the coefficients β minimise twice the negative log posterior,
+
+    L(β) = Σᵢ D(yᵢ, μᵢ(β); φᵢ) + Σⱼ ((K·β)ⱼ / σⱼ)²
+
+D is the deviance of a negative binomial count y with mean μ and variance μ + (φ·μ)², and K holds the priors' contrasts.
+Fisher scoring makes each count and each contrast one row of a least-squares problem, with Jacobian J and residuals r,
+both in standard deviations. A step is (JᵀJ)⁻¹·Jᵀr, and the posterior is taken as normal with covariance (JᵀJ)⁻¹.
+See Wood, Generalized Additive Models, 2nd edition (2017), chapter 6, on penalised iteratively reweighted least squares.
+
+A row touches a few weeks of one region, so J is sparse. scipy has no optimiser that uses this.
 """
 
 from collections.abc import Callable, Iterable
@@ -13,169 +21,203 @@ from scipy.sparse.linalg import splu
 
 from undercount.common.arrays import Array
 from undercount.common.errors import FitError
-from undercount.equations.backcalculation.terms import Logs, Matrix, Observed, Sums
-from undercount.equations.regional.likelihood import TINY, deviance
+from undercount.equations.backcalculation.terms import LinearPredictor, Matrix, Mean, Observations
+from undercount.equations.likelihood import TINY, deviance
 
-PROBES = 24  # random vectors with which the degrees of freedom are counted
-LEARNING_STEPS, MOST_STEPS = 40, 300
-Spreads = dict[str, float]
-
-
-def _bias(sums: Sums) -> Logs:
-    return sums.bias or Logs(np.zeros(sums.weights.shape[0]))
-
-
-class Problem:
-    """Observations and priors over one vector of all the unknowns, those of the logarithms to be `reported` too."""
-
-    def __init__(self, observed: list[Observed], reported: Iterable[Logs]) -> None:
-        biases = [_bias(each.expected) for each in observed]
-        every = [*reported, *(logs for each in observed for logs in each.expected.logs), *biases]
-        self.unknowns = list(dict.fromkeys(unknown for logs in every for unknown in logs.terms))
-        self.start = np.concatenate([unknown.start for unknown in self.unknowns])
-        sizes = [len(unknown.start) for unknown in self.unknowns]
-        self._first_column = dict(zip(self.unknowns, np.cumsum([0, *sizes[:-1]]), strict=True))
-        self.observed, self.logs = observed, [self.stacked(each.expected.logs) for each in observed]
-        self.biases = self.stacked(biases)[1]
-        self.priors = [(unknown, prior) for unknown in self.unknowns for prior in unknown.priors]
-        self.prior_rows = self.stacked([Logs.of(unknown, prior.rows) for unknown, prior in self.priors])[1]
-        # The parts, in the order of their rows.
-        self.names = [each.name for each in observed] + [f"{u.name} {prior.spread.name}" for u, prior in self.priors]
-        self.spreads = [each.spread for each in observed] + [prior.spread for _, prior in self.priors]
-        self.sizes = [len(each.counts) for each in observed] + [prior.rows.shape[0] for _, prior in self.priors]
-        self.counts = np.concatenate([each.counts for each in observed])
-        self.wide = np.repeat([each.wide for each in observed] + [False] * len(self.priors), self.sizes)
-
-    def stacked(self, parts: list[Logs]) -> tuple[Array, Matrix]:
-        """The offset, and the one matrix over all unknowns."""
-        blocks = []
-        for logs in parts:
-            block = Matrix((len(logs.offset), len(self.start)))
-            for unknown, term in logs.terms.items():
-                block += Matrix((term.data, term.indices + self._first_column[unknown], term.indptr), block.shape)
-            blocks.append(block)
-        return np.concatenate([logs.offset for logs in parts]), sparse.vstack(blocks, "csr")
-
-    def by_row(self, spreads: Spreads) -> list[Array]:
-        """The spread of each count, and of each row of the priors."""
-        return np.split(np.repeat([spreads[spread.name] for spread in self.spreads], self.sizes), [len(self.counts)])
-
-    def _exponentials(self, values: Array) -> list[Array]:
-        return [np.exp(np.minimum(offset + matrix @ values, 50)) for offset, matrix in self.logs]
-
-    def _means(self, values: Array, exponentials: list[Array]) -> Array:
-        means = [each.expected.weights @ terms for each, terms in zip(self.observed, exponentials, strict=True)]
-        return np.concatenate(means) * np.exp(self.biases @ values) + TINY
-
-    def loss(self, values: Array, spreads: Spreads) -> float:
-        """Twice the negative logarithm of the posterior, up to a constant."""
-        scatter, deviations = self.by_row(spreads)
-        misfit = deviance(self.counts, self._means(values, self._exponentials(values)), scatter**-2.0)
-        return misfit.sum() + ((self.prior_rows @ values / deviations) ** 2).sum()
-
-    def linearised(self, values: Array, spreads: Spreads) -> "Linearised":
-        exponentials, (scatter, deviations) = self._exponentials(values), self.by_row(spreads)
-        slopes = [
-            each.expected.weights @ (sparse.diags_array(terms) @ matrix)
-            for each, terms, (_, matrix) in zip(self.observed, exponentials, self.logs, strict=True)
-        ]
-        mean, bias = self._means(values, exponentials), np.exp(self.biases @ values)
-        of_counts = sparse.diags_array(bias) @ sparse.vstack(slopes, "csr") + sparse.diags_array(mean) @ self.biases
-        extra = (scatter * mean) ** 2
-        deviation = np.append(np.sqrt(mean + extra), deviations)
-        rows = sparse.diags_array(1 / deviation) @ sparse.vstack([of_counts, self.prior_rows], "csr")
-        residuals = np.append(self.counts - mean, -(self.prior_rows @ values)) / deviation
-        due = np.append(extra / (mean + extra), np.ones(len(deviations)))
-        return Linearised(rows, residuals, due, _solver(rows[~self.wide], rows[self.wide]))
+PROBES = 24  # random vectors with which the degrees of freedom are estimated
+MOST_UPDATES = 40  # of the hyperparameters
+MOST_STEPS = 300
 
 
 class Linearised(NamedTuple):
-    rows: Matrix  # the slope of each row in each unknown, in standard deviations
-    residuals: Array  # likewise
-    due: Array  # the share of each row's variance that is due to its spread
-    solve: Callable[[Array], Array]  # multiplies by the inverse of rows.T @ rows, which is the posterior covariance
+    jacobian: Matrix  # J: the counts, then the contrasts × coefficient
+    residuals: Array  # r
+    variance_share: Array  # the part of each row's variance that its hyperparameter sets; the rest is Poisson
+    solve: Callable[[Array], Array]  # multiplies by (JᵀJ)⁻¹
 
 
-def _solver(narrow: Matrix, wide: Matrix) -> Callable[[Array], Array]:
-    """Wide rows would fill the precision matrix, so they border it instead."""
-    bordered = sparse.block_array([[narrow.T @ narrow, wide.T], [wide, -sparse.eye_array(wide.shape[0])]], format="csc")
+class Problem:
+    """Observations and priors over one vector of all coefficients, with those of the predictors to be `reported`."""
+
+    def __init__(self, observed: list[Observations], reported: Iterable[LinearPredictor]) -> None:
+        biases = [each.mean.bias or LinearPredictor(np.zeros(len(each.counts))) for each in observed]
+        every = [*reported, *(predictor for each in observed for predictor in each.mean.predictors), *biases]
+        coefficients = list(dict.fromkeys(beta for predictor in every for beta in predictor.design))
+        lengths = [len(beta.start) for beta in coefficients]
+        priors = [(beta, prior) for beta in coefficients for prior in beta.priors]
+        self._first_column = dict(zip(coefficients, np.cumsum([0, *lengths[:-1]]), strict=True))
+        self.start = np.concatenate([beta.start for beta in coefficients])
+        self.observed = observed
+        self.counts = np.concatenate([each.counts for each in observed])
+        self.designs = [self.stacked(each.mean.predictors) for each in observed]
+        _, self.bias_design = self.stacked(biases)
+        _, self.contrasts = self.stacked([LinearPredictor.of(beta, prior.contrasts) for beta, prior in priors])
+        # The blocks of J's rows: each set of observations, then each prior.
+        self.names = [each.name for each in observed] + [f"{beta.name} {prior.sd.name}" for beta, prior in priors]
+        self.hyperparameters = [each.overdispersion for each in observed] + [prior.sd for _, prior in priors]
+        self.sizes = [len(each.counts) for each in observed] + [prior.contrasts.shape[0] for _, prior in priors]
+        self.dense = np.repeat([each.dense for each in observed] + [False] * len(priors), self.sizes)
+
+    def stacked(self, predictors: list[LinearPredictor]) -> tuple[Array, Matrix]:
+        """The predictors end to end: their offset, and one design matrix over all coefficients."""
+        rows, columns, entries = [np.zeros(0, int)], [np.zeros(0, int)], [np.zeros(0)]
+        height = 0
+        for predictor in predictors:
+            for beta, block in predictor.design.items():
+                rows.append(height + np.repeat(np.arange(block.shape[0]), np.diff(block.indptr)))
+                columns.append(self._first_column[beta] + block.indices)
+                entries.append(block.data)
+            height += len(predictor.offset)
+        positions = np.concatenate(rows, dtype=np.int32), np.concatenate(columns, dtype=np.int32)
+        design = Matrix((np.concatenate(entries), positions), shape=(height, len(self.start)))
+        design.eliminate_zeros()
+        return np.concatenate([predictor.offset for predictor in predictors]), design
+
+    def _by_row(self, sds: dict[str, float]) -> list[Array]:
+        """φ for each count, and σ for each contrast."""
+        return np.split(np.repeat([sds[each.name] for each in self.hyperparameters], self.sizes), [len(self.counts)])
+
+    def _exponentials(self, beta: Array) -> list[Array]:
+        return [np.exp(np.minimum(offset + design @ beta, 50)) for offset, design in self.designs]
+
+    def _means(self, beta: Array, exponentials: list[Array]) -> Array:
+        means = [each.mean.weights @ terms for each, terms in zip(self.observed, exponentials, strict=True)]
+        return np.concatenate(means) * np.exp(self.bias_design @ beta) + TINY
+
+    def loss(self, beta: Array, sds: dict[str, float]) -> float:
+        """L(β). `sds` are the hyperparameters' values, by name."""
+        phi, sigma = self._by_row(sds)
+        mean = self._means(beta, self._exponentials(beta))
+        return deviance(self.counts, mean, phi**-2.0).sum() + ((self.contrasts @ beta / sigma) ** 2).sum()
+
+    def linearised(self, beta: Array, sds: dict[str, float]) -> Linearised:
+        """J and r at β, from ∂μ/∂β = exp(bias) · W · diag(exp η) · X + μ · ∂bias/∂β."""
+        phi, sigma = self._by_row(sds)
+        exponentials = self._exponentials(beta)
+        mean = self._means(beta, exponentials)
+        without_bias = [
+            each.mean.weights @ _rows_times(terms, design)
+            for each, terms, (_, design) in zip(self.observed, exponentials, self.designs, strict=True)
+        ]
+        slopes = _rows_times(np.exp(self.bias_design @ beta), sparse.vstack(without_bias, "csr"))
+        slopes += _rows_times(mean, self.bias_design)
+        extra_variance = (phi * mean) ** 2
+        sd = np.append(np.sqrt(mean + extra_variance), sigma)
+        jacobian = _rows_times(1 / sd, sparse.vstack([slopes, self.contrasts], "csr"))
+        residuals = np.append(self.counts - mean, -(self.contrasts @ beta)) / sd
+        variance_share = np.append(extra_variance / (mean + extra_variance), np.ones(len(sigma)))
+        return Linearised(jacobian, residuals, variance_share, _solver(jacobian[~self.dense], jacobian[self.dense]))
+
+
+def _rows_times(factors: Array, matrix: Matrix) -> Matrix:
+    """diag(factors) @ matrix."""
+    entries = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
+    return Matrix((entries, matrix.indices.copy(), matrix.indptr.copy()), matrix.shape)
+
+
+def _solver(local: Matrix, dense: Matrix) -> Callable[[Array], Array]:
+    """Dense rows of J would fill the precision matrix JᵀJ, so they border it instead."""
+    borders = dense.shape[0]
+    bordered = sparse.block_array([[local.T @ local, dense.T], [dense, -sparse.eye_array(borders)]], format="csc")
     try:
         factors = splu(bordered, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     except RuntimeError:
         raise FitError("the fit is numerically unstable") from None
 
     def solve(right: Array) -> Array:
-        return factors.solve(np.concatenate([right, np.zeros((wide.shape[0], *right.shape[1:]))]))[: len(right)]
+        padded = np.concatenate([right, np.zeros((borders, *right.shape[1:]))])
+        return factors.solve(padded)[: len(right)]
 
     return solve
 
 
-def _learnt(problem: Problem, here: Linearised, spreads: Spreads, probes: Array) -> Spreads:
-    """One step towards the greatest marginal likelihood (MacKay's update): squares over degrees of freedom.
+def _updated(problem: Problem, linear: Linearised, sds: dict[str, float], probes: Array) -> dict[str, float]:
+    """One step towards the greatest marginal likelihood, after MacKay, Neural Computation 4 (1992):
 
-    The usual value counts as one more observation.
+        σ² ← (σ² · Σ r² + typical²) / (Σ (1 − leverage) + 1)
+
+    The sums are over the rows that share σ, weighted by `variance_share`. The typical value counts as one observation.
     """
-    free = ((probes - here.rows @ here.solve(here.rows.T @ probes)) ** 2).mean(1)  # on average, 1 − leverage
-    distinct = {spread.name: spread for spread in problem.spreads}
+    projected = linear.jacobian @ linear.solve(linear.jacobian.T @ probes)
+    one_less_leverage = ((probes - projected) ** 2).mean(1)  # on average over the probes
+    distinct = {each.name: each for each in problem.hyperparameters}
     number = {name: at for at, name in enumerate(distinct)}
-    group = np.repeat([number[spread.name] for spread in problem.spreads], problem.sizes)
-    squares, freedom = (np.bincount(group, here.due * each, len(distinct)) for each in (here.residuals**2, free))
+    group = np.repeat([number[each.name] for each in problem.hyperparameters], problem.sizes)
+    squares = np.bincount(group, linear.variance_share * linear.residuals**2, len(distinct))
+    freedom = np.bincount(group, linear.variance_share * one_less_leverage, len(distinct))
     return {
-        name: float(np.clip(np.sqrt((spreads[name] ** 2 * squares[at] + usual**2) / (freedom[at] + 1)), least, most))
-        for at, (name, usual, least, most) in enumerate(distinct.values())
+        name: float(np.clip(np.sqrt((sds[name] ** 2 * squares[at] + typical**2) / (freedom[at] + 1)), low, high))
+        for at, (name, typical, low, high) in enumerate(distinct.values())
     }
 
 
 class Posterior(NamedTuple):
     problem: Problem
-    values: Array
-    spreads: Spreads
-    here: Linearised
+    mode: Array
+    sds: dict[str, float]  # the hyperparameters' values, by name
+    linear: Linearised
 
     def draws(self, count: int, stream: Callable[[str], np.random.Generator]) -> Array:
-        """Unknown × (the best values, then `count` plausible ones).
+        """Coefficient × (the mode, then `count` draws): mode + (JᵀJ)⁻¹·Jᵀz, with z standard normal.
 
-        Each row is disturbed by its own noise, and the fit is solved again. The noise depends on the name of its part,
-        so separate fits agree on the constants that they share.
+        A block's z depends on its name alone, so separate fits agree on the constants that they share.
         """
-        problem, ends = self.problem, np.cumsum(self.problem.sizes)
-        pull = np.zeros((len(self.values), count))
-        for name, size, end in zip(problem.names, problem.sizes, ends, strict=True):
-            rows = self.here.rows[end - size : end]
-            touched = np.unique(rows.indices)
-            pull[touched] += rows[:, touched].T @ stream(name).standard_normal((size, count), np.float32)
-        return self.values[:, None] + np.pad(np.clip(self.here.solve(pull), -15, 15), ((0, 0), (1, 0)))
+        problem = self.problem
+        scores = np.zeros((len(self.mode), count))  # Jᵀz
+        for name, size, end in zip(problem.names, problem.sizes, np.cumsum(problem.sizes), strict=True):
+            block = self.linear.jacobian[end - size : end]
+            used = np.unique(block.indices)
+            scores[used] += block[:, used].T @ stream(name).standard_normal((size, count), np.float32)
+        errors = np.clip(self.linear.solve(scores), -15, 15)
+        return self.mode[:, None] + np.pad(errors, ((0, 0), (1, 0)))
 
-    def total(self, sums: Sums, draws: Array | None = None) -> Array:
-        """Row × draw, or the best values alone."""
-        offset, matrix = self.problem.stacked(sums.logs)
-        draws = self.values[:, None] if draws is None else draws
-        batches = np.array_split(draws, 1 + len(offset) * draws.shape[1] // 10**6, axis=1)
-        totals = np.hstack([sums.weights @ np.exp(offset[:, None] + matrix @ batch) for batch in batches])
-        return totals * np.exp(self.problem.stacked([sums.bias])[1] @ draws) if sums.bias else totals
+    def evaluate(self, mean: Mean, draws: Array | None = None) -> Array:
+        """μ as row × draw, or at the mode alone. Draws go in batches that fit the processor's cache."""
+        draws = self.mode[:, None] if draws is None else draws
+        offset, design = self.problem.stacked(mean.predictors)
+        used = np.unique(design.indices)
+        design = design[:, used]
+        batches = min(1 + len(offset) * draws.shape[1] // 200_000, 64)
+        sums = []
+        for batch in np.array_split(draws[used], batches, axis=1):
+            eta = design @ batch
+            eta += offset[:, None]
+            sums.append(mean.weights @ np.exp(eta, out=eta))
+        return np.hstack(sums) * self.factor(mean.bias, draws) if mean.bias else np.hstack(sums)
+
+    def factor(self, predictor: LinearPredictor, draws: Array) -> Array:
+        """exp(η) of a short predictor, as row × draw."""
+        offset, design = self.problem.stacked([predictor])
+        return np.exp(offset[:, None] + design @ draws)
 
 
 def fit(problem: Problem, like: Posterior | None = None) -> Posterior:
-    """With `like`, a fit of the same unknowns, start from its values and keep its spreads."""
-    values = like.values if like else problem.start
-    spreads = like.spreads if like else {spread.name: spread.usual for spread in problem.spreads}
+    """With `like`, a fit of the same coefficients, start from its mode and keep its hyperparameters."""
+    beta = like.mode if like else problem.start
+    sds = like.sds if like else {each.name: each.typical for each in problem.hyperparameters}
     probes = np.random.default_rng(0).choice([-1.0, 1.0], (sum(problem.sizes), 0 if like else PROBES))
-    learning = 0 if like else LEARNING_STEPS
+    updates_left = 0 if like else MOST_UPDATES
     for _ in range(MOST_STEPS):
-        here = problem.linearised(values, spreads)
-        gradient = here.rows.T @ here.residuals
-        step = here.solve(gradient)
-        gain = gradient @ step / len(values)  # the squared length of the step in standard errors, for each unknown
-        stepped = here._replace(residuals=here.residuals - here.rows @ step)  # older residuals make the spreads swing
-        step *= min(1, 5 / max(np.abs(step).max(), TINY))
-        now = problem.loss(values, spreads)
-        while problem.loss(values + step, spreads) > now - gradient @ step / 2 and np.abs(step).max() > TINY:
-            step /= 2
-        values = values + step
-        if gain < 1e-3 and not learning:
-            return Posterior(problem, values, spreads, here)
-        if learning and gain < 1:
-            before, spreads = spreads, _learnt(problem, stepped, spreads, probes)
-            settled = all(abs(spreads[name] / before[name] - 1) < 0.04 for name in spreads)
-            learning = 0 if settled else learning - 1
+        linear = problem.linearised(beta, sds)
+        score = linear.jacobian.T @ linear.residuals
+        step = linear.solve(score)
+        decrement = score @ step / len(beta)  # Newton's: the step's squared length in standard errors, per coefficient
+        beta = beta + _damped(problem, beta, sds, score, step)
+        if decrement < 1e-3 and not updates_left:
+            return Posterior(problem, beta, sds, linear)
+        if updates_left and decrement < 1:
+            after_step = linear.residuals - linear.jacobian @ step  # older residuals make the hyperparameters swing
+            updated = _updated(problem, linear._replace(residuals=after_step), sds, probes)
+            settled = all(abs(updated[name] / sds[name] - 1) < 0.04 for name in sds)
+            updates_left = 0 if settled else updates_left - 1
+            sds = updated
     raise FitError("the fit did not converge")
+
+
+def _damped(problem: Problem, beta: Array, sds: dict[str, float], score: Array, step: Array) -> Array:
+    """The step, cut to 5 in any coefficient, then halved until L falls enough (Armijo's rule)."""
+    step = step * min(1, 5 / max(np.abs(step).max(), TINY))
+    before = problem.loss(beta, sds)
+    while problem.loss(beta + step, sds) > before - score @ step / 2 and np.abs(step).max() > TINY:
+        step /= 2
+    return step

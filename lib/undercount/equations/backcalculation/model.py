@@ -1,4 +1,10 @@
-"""One model of some regions' infections, joined to each way in which they were observed."""
+"""One model of some regions' infections, joined to each way in which they were observed.
+
+By region, age band and day:
+
+    log infections = a smooth curve + the age mix − the effects on the first series' severe share
+    log severe     = log infections + log (the share admitted, or dying)
+"""
 
 from typing import NamedTuple
 
@@ -10,8 +16,8 @@ from undercount.equations.backcalculation import antibodies, counts, surveys, sw
 from undercount.equations.backcalculation.course import Course, days_until, mean_days
 from undercount.equations.backcalculation.laplace import Problem
 from undercount.equations.backcalculation.severity import Constant
-from undercount.equations.backcalculation.terms import Logs, Sums
-from undercount.equations.backcalculation.unknowns import Region, Share
+from undercount.equations.backcalculation.terms import LinearPredictor, Mean
+from undercount.equations.backcalculation.unknowns import Region, SevereShare
 
 RUN_IN = 14  # days before the first count whose infections are added to those infected so far
 
@@ -45,67 +51,81 @@ class Assumptions(NamedTuple):
         return [role for role, share in self.shares.items() if not share]
 
     def drifting(self, surveyed: bool) -> list[str]:
-        """A share in doubt may drift if something can show it: a survey, or the other series with a constant share."""
-        doubtful = [role for role, share in self.shares.items() if not share or share.doubt]
-        return doubtful if surveyed or len(doubtful) < len(self.shares) else doubtful[1:]
+        """An uncertain share may drift if something can show it: a survey, or the other series' constant share."""
+        uncertain = [role for role, share in self.shares.items() if not share or share.log_sd]
+        return uncertain if surveyed or len(uncertain) < len(self.shares) else uncertain[1:]
 
 
 class Curves(NamedTuple):
     """The logarithms of one region."""
 
-    infections: Logs
-    severe: dict[str, Logs]  # the infections that lead to admission, and to death
-    recorded: dict[str, Logs]  # those of them that are counted
-    earlier: Logs
+    infections: LinearPredictor  # band × day
+    severe: dict[str, LinearPredictor]  # band × day: the infections that lead to admission, and to death
+    recorded: dict[str, LinearPredictor]  # one value: the share of those that is counted
+    earlier: LinearPredictor  # by band: the infections before the fit begins
 
 
-class Model(NamedTuple):
+class JointModel(NamedTuple):
     problem: Problem
     curves: list[Curves]  # in the order of the regions
-    prevalence: dict[str, Sums]  # for the rows of each kind of survey, with its bias
-    shares: dict[str, Share]
+    prevalence: dict[str, Mean]  # for the rows of each kind of survey, with its bias
+    shares: dict[str, SevereShare]
 
 
-def build(regions: list[Region], surveyed: dict[str, pd.DataFrame], assumed: Assumptions) -> Model:
+def build(regions: list[Region], surveyed: dict[str, pd.DataFrame], assumed: Assumptions) -> JointModel:
     """`surveyed` may hold the rows of `serology` and of `prevalence`."""
-    course, used = assumed.course, [kind for kind, rows in surveyed.items() if not rows.held_out.all()]
-    delays = {role: course.after_infection(role) for role in assumed.shares}
+    course = assumed.course
+    used = [kind for kind, rows in surveyed.items() if not rows.held_out.all()]
     shares = {}
     for role, given in assumed.shares.items():
         of_infections = given and given._replace(value=given.value * (1 - course.asymptomatic))
-        shares[role] = Share(role, of_infections, assumed.severity, role in assumed.drifting(bool(used)), regions)
+        shares[role] = SevereShare(role, of_infections, assumed.severity, role in assumed.drifting(bool(used)), regions)
+    curves = _curves(regions, shares, assumed)
 
-    curves, observed = [], []
-    deaths_recorded = walks.uncertain("deaths recorded", assumed.deaths_recorded)
-    common_mix = unknowns.age_mix("all", regions)
-    for at, (region, earlier) in enumerate(zip(regions, antibodies.earlier(regions, assumed.earlier), strict=True)):
-        # The smooth curve is that of the first series, so only the other observations can move that series' share.
-        first = next(iter(region.series))
-        overall = shares[first].overall(region) * (assumed.deaths_recorded.value if first == "deaths" else 1)
-        distances = {role: share.distance(region) for role, share in shares.items()}
-        guess = counts.guess(region, first, delays[first], overall)
-        infections = unknowns.shape(region, guess, assumed.changes, _unseen(region, delays)) - distances[first]
-        if len(regions) > 1 and assumed.shared_age_mix:  # a small region borrows what its few counts cannot say
-            infections += common_mix[at]
-        severe = {role: infections + region.each_day(shares[role].assumed(region)) + distances[role] for role in shares}
-        recorded = dict(severe)
-        if "deaths" in severe:
-            recorded["deaths"] += deaths_recorded[np.zeros(len(infections.offset), int)]
-        observed += [counts.observed(region, role, delays[role], recorded[role]) for role in region.series]
-        curves.append(Curves(infections, severe, recorded, earlier))
+    observed = []
+    for region, own in zip(regions, curves, strict=True):
+        for role in region.series:
+            everywhere = np.zeros(len(own.infections.offset), int)
+            counted = own.severe[role] + own.recorded[role][everywhere]
+            observed.append(counts.observed(region, role, course.after_infection(role), counted))
 
-    every, before, prevalence = [own.infections for own in curves], [own.earlier for own in curves], {}
+    infections = [own.infections for own in curves]
+    prevalence = {}
     if "serology" in surveyed:
         rows = surveyed["serology"]
-        prevalence["serology"] = antibodies.prevalence(rows, regions, every, before, course, assumed.run_in())
+        earlier = [own.earlier for own in curves]
+        prevalence["serology"] = antibodies.prevalence(rows, regions, infections, earlier, course, assumed.run_in())
     if "prevalence" in surveyed:
-        prevalence["prevalence"] = swabs.prevalence(surveyed["prevalence"], regions, every, assumed.swab_days)
+        prevalence["prevalence"] = swabs.prevalence(surveyed["prevalence"], regions, infections, assumed.swab_days)
     for kind, rows in surveyed.items():
         prevalence[kind] = prevalence[kind]._replace(bias=surveys.bias(kind, rows, assumed.bias(kind)))
     observed += [surveys.observed(kind, surveyed[kind], prevalence[kind]) for kind in used]
-    reported = [logs for own in curves for logs in (own.infections, *own.recorded.values(), own.earlier)]
-    reported += [logs for sums in prevalence.values() for logs in (*sums.logs, sums.bias) if logs]
-    return Model(Problem(observed, reported), curves, prevalence, shares)
+
+    reported = [
+        each for own in curves for each in (own.infections, *own.severe.values(), *own.recorded.values(), own.earlier)
+    ]
+    reported += [each for mean in prevalence.values() for each in (*mean.predictors, mean.bias) if each]
+    return JointModel(Problem(observed, reported), curves, prevalence, shares)
+
+
+def _curves(regions: list[Region], shares: dict[str, SevereShare], assumed: Assumptions) -> list[Curves]:
+    """The smooth curve is that of the first series, so only the other observations can move that series' share."""
+    delays = {role: assumed.course.after_infection(role) for role in shares}
+    counted = {role: assumed.deaths_recorded if role == "deaths" else Constant(1) for role in shares}
+    recorded = {role: walks.log_normal(f"{role} recorded", share) for role, share in counted.items()}
+    common_mix = unknowns.age_mix("all", regions)
+    curves = []
+    for region, mix, earlier in zip(regions, common_mix, antibodies.earlier(regions, assumed.earlier), strict=True):
+        first = next(iter(region.series))
+        effects = {role: share.effects(region) for role, share in shares.items()}
+        guess = counts.guess(region, first, delays[first], shares[first].overall(region) * counted[first].value)
+        implied = unknowns.implied_infections(region, guess, assumed.changes, _unseen(region, delays))
+        infections = implied - effects[first]
+        if len(regions) > 1 and assumed.shared_age_mix:  # a small region borrows what its few counts cannot say
+            infections += mix
+        severe = {role: infections + region.offset(shares[role].assumed(region)) + effects[role] for role in shares}
+        curves.append(Curves(infections, severe, recorded, earlier))
+    return curves
 
 
 def _unseen(region: Region, delays: dict[str, Array]) -> Array:

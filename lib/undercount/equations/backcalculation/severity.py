@@ -1,45 +1,41 @@
 """The share of infections that end in hospital or in death, by age, and how sure we are of a constant."""
 
-from math import exp, log, sqrt
+from math import exp, sqrt
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
 from undercount.common.arrays import Z95, Array
+from undercount.equations.priors import log_sd_of
 
 YEARS = np.arange(100)  # of age
 
-
-def within(factor: float) -> float:
-    """The standard deviation of a logarithm whose 95% range is this factor either way."""
-    return log(factor) / Z95
-
-
 # Calibrated: surveys scatter around these ratios by a factor of 2.6 in the high-income countries used for that.
-DOUBT = within(3)
-DOUBT_WITHOUT_AGES = within(3)  # more, for a population whose ages are unknown: the fatality ratio spans a factor of 10
+LOG_SD = log_sd_of(3)
+LOG_SD_WITHOUT_AGES = log_sd_of(3)  # more, where the ages are unknown: the fatality ratio spans a factor of 10
 # Percent of infections, by five-year band up to 80+: O'Driscoll et al., Nature 590 (2021). Care homes are left out.
 _FATALITY = (
     *(0.003, 0.001, 0.001, 0.003, 0.006, 0.013, 0.024, 0.040, 0.075),
     *(0.121, 0.207, 0.323, 0.456, 1.075, 1.674, 3.203, 8.292),
 )
-DOUBT_BY_AGE = within(1.5)  # our assumption: of one band, beyond that of all ages together
-DRIFT = within(3) / sqrt(52)  # our assumption: the weekly step of a share that may change threefold in a year
+LOG_SD_BY_AGE = log_sd_of(1.5)  # our assumption: of one band, beyond that of all ages together
 
 
 class Constant(NamedTuple):
-    value: float
-    doubt: float = 0.0  # standard deviation of its logarithm; 0 if it is known
+    """A log-normal prior."""
+
+    value: float  # the median
+    log_sd: float = 0.0  # standard deviation of the logarithm; 0 if the value is known
 
     @classmethod
     def between(cls, low: float, high: float) -> "Constant":
         """From a 95% range."""
-        return cls(sqrt(low * high), within(sqrt(high / low)))
+        return cls(sqrt(low * high), log_sd_of(sqrt(high / low)))
 
     @property
     def range(self) -> tuple[float, float]:
-        return self.value * exp(-Z95 * self.doubt), self.value * exp(Z95 * self.doubt)
+        return self.value * exp(-Z95 * self.log_sd), self.value * exp(Z95 * self.log_sd)
 
 
 def published(role: str) -> Array:

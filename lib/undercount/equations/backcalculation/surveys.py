@@ -11,16 +11,17 @@ from scipy import sparse
 
 from undercount.common.arrays import Array
 from undercount.equations.backcalculation import reinfection, walks
-from undercount.equations.backcalculation.severity import YEARS, within
-from undercount.equations.backcalculation.terms import Logs, Matrix, Observed, Spread, Sums
+from undercount.equations.backcalculation.severity import YEARS
+from undercount.equations.backcalculation.terms import Hyperparameter, LinearPredictor, Matrix, Mean, Observations
 from undercount.equations.backcalculation.unknowns import Region
-from undercount.equations.regional.likelihood import deviance
+from undercount.equations.likelihood import deviance
+from undercount.equations.priors import log_sd_of
 
-SCATTER = 0.1  # no sample is quite its population: the relative error beyond sampling, where the data are silent
-MOST_SCATTER = 0.2  # more than this is not noise, and the survey is named instead
+OVERDISPERSION = 0.1  # no sample is quite its population: the relative error beyond sampling, where the data are silent
+MOST_OVERDISPERSION = 0.2  # more than this is not noise, and the survey is named instead
 UNMET = 3.5  # standard deviations
-# How far a whole survey may be from its population. Calibrated: swabs on England's two, antibodies on national rounds.
-BIAS = {"prevalence": within(1.45), "serology": within(1.6)}
+# The SD of a whole survey's log bias. Calibrated: swabs on England's two, antibodies on national rounds.
+BIAS = {"prevalence": log_sd_of(1.45), "serology": log_sd_of(1.6)}
 MEMORY = 90  # days, of the half of that variance that drifts; calibrated on England
 
 
@@ -48,22 +49,27 @@ def weights(
     return (sparse.diags_array(1 / people(rows, regions)) @ sparse.hstack(blocks)).tocsr()
 
 
-def bias(name: str, rows: pd.DataFrame, deviation: float) -> Logs:
-    """One survey's: a part that lasts, and one that drifts. The rows that are `held_out` are another survey."""
-    found, days = Logs(np.zeros(len(rows))), rows.day.to_numpy()
-    at, each = walks.knots(np.array([days.min(), days.max() + 1]), walks.WALK_DAYS), deviation / np.sqrt(2)
-    for held_out in rows.held_out.unique() if deviation else ():
-        whose, own = f"{name} held out" if held_out else name, (rows.held_out == held_out).to_numpy(float)
-        found += Logs.of(walks.constant(f"{whose} bias", Spread.fixed(each)), own[:, None])
-        drift = walks.wandering(f"{whose} drift", at, each, MEMORY)
-        found += Logs.of(drift, sparse.diags_array(own) @ walks.between(at, days))
-    return found
+def bias(name: str, rows: pd.DataFrame, log_sd: float) -> LinearPredictor:
+    """Each row's log bias: a constant and an AR(1) process, of equal variance. `held_out` rows are another survey."""
+    days = rows.day.to_numpy()
+    at = walks.knots(np.array([days.min(), days.max() + 1]), walks.WALK_DAYS)
+    sd = log_sd / np.sqrt(2)
+    total = LinearPredictor(np.zeros(len(rows)))
+    for held_out in rows.held_out.unique() if log_sd else ():
+        whose = f"{name} held out" if held_out else name
+        own = (rows.held_out == held_out).to_numpy(float)
+        lasting = walks.normal(f"{whose} bias", Hyperparameter.fixed(sd))
+        drifting = walks.autoregressive(f"{whose} drift", at, sd, MEMORY)
+        total += LinearPredictor.of(lasting, own[:, None])
+        total += LinearPredictor.of(drifting, sparse.diags_array(own) @ walks.interpolation(at, days))
+    return total
 
 
 def _counts(kind: str, rows: pd.DataFrame) -> tuple[Array, Array]:
     """Each row as a Poisson count with the same relative variance, and the size that it is a count of.
 
-    Antibodies count people, where the model counts infections.
+    For a binomial share p of n tested, that size is n / (1 − p). Antibodies count people, where the model counts
+    infections, so their share and its variance are converted by the delta method.
     """
     share, tested = rows.prevalence.to_numpy(), rows.tested.to_numpy()
     below_all = share * tested / (tested + 1)
@@ -75,14 +81,17 @@ def _counts(kind: str, rows: pd.DataFrame) -> tuple[Array, Array]:
     return size * share, size
 
 
-def observed(kind: str, rows: pd.DataFrame, found: Sums) -> Observed:
-    """`found` is what each row should find. Those that are `held_out` stay out of the fit."""
-    used, (counts, size) = ~rows.held_out.to_numpy(), _counts(kind, rows)
-    weights = (sparse.diags_array(size) @ found.weights).tocsr()[used]
-    expected = Sums(weights, found.logs, found.bias and found.bias[used])
-    return Observed(kind, counts[used], expected, Spread(kind, SCATTER, 0.01, MOST_SCATTER), wide=True)
-
-
-def unmet(kind: str, rows: pd.DataFrame, found: Array, scatter: float) -> Array:
+def observed(kind: str, rows: pd.DataFrame, prevalence: Mean) -> Observations:
+    """`prevalence` is what each row should find. Those that are `held_out` stay out of the fit."""
+    used = ~rows.held_out.to_numpy()
     counts, size = _counts(kind, rows)
-    return deviance(counts, size * found, scatter**-2) > UNMET**2
+    weights = (sparse.diags_array(size) @ prevalence.weights).tocsr()[used]
+    mean = Mean(weights, prevalence.predictors, prevalence.bias and prevalence.bias[used])
+    overdispersion = Hyperparameter(kind, OVERDISPERSION, 0.01, MOST_OVERDISPERSION)
+    return Observations(kind, counts[used], mean, overdispersion, dense=True)
+
+
+def unmet(kind: str, rows: pd.DataFrame, fitted: Array, overdispersion: float) -> Array:
+    """Whether each row's deviance residual from its `fitted` prevalence is beyond UNMET."""
+    counts, size = _counts(kind, rows)
+    return deviance(counts, size * fitted, overdispersion**-2) > UNMET**2

@@ -6,9 +6,10 @@ from scipy.special import expit
 
 from undercount.common.arrays import Array
 from undercount.equations.backcalculation import surveys, walks
-from undercount.equations.backcalculation.severity import Constant, within
-from undercount.equations.backcalculation.terms import Logs, Spread, Sums
+from undercount.equations.backcalculation.severity import Constant
+from undercount.equations.backcalculation.terms import Hyperparameter, LinearPredictor, Mean
 from undercount.equations.backcalculation.unknowns import Region
+from undercount.equations.priors import log_sd_of
 
 HORIZON = 40  # days after infection, for COVID-19
 
@@ -20,7 +21,7 @@ def _hellewell(days: Array) -> Array:
 
 
 # Their intervals are a factor of about 1.3 either way. We take 1.5, since analyses of one survey differ by more.
-DAYS = Constant(float(_hellewell(np.arange(HORIZON)).sum()), within(1.5))
+DAYS = Constant(float(_hellewell(np.arange(HORIZON)).sum()), log_sd_of(1.5))
 
 
 def positive(days: float) -> Array:
@@ -30,15 +31,16 @@ def positive(days: float) -> Array:
     return curve * days / curve.sum()
 
 
-def prevalence(rows: pd.DataFrame, regions: list[Region], infections: list[Logs], days: Constant) -> Sums:
+def prevalence(rows: pd.DataFrame, regions: list[Region], infections: list[LinearPredictor], days: Constant) -> Mean:
+    """On day t it is Σₛ infections[s] · positive[t − s] / people, times a factor for the error in `days`."""
     curve = positive(days.value)
-    if days.doubt:
-        duration = walks.constant("days that a swab is positive", Spread.fixed(days.doubt))
-        infections = [logs + Logs.of(duration, np.ones((len(logs.offset), 1))) for logs in infections]
+    if days.log_sd:
+        duration = walks.normal("days that a swab is positive", Hyperparameter.fixed(days.log_sd))
+        infections = [logs + LinearPredictor.of(duration, np.ones((len(logs.offset), 1))) for logs in infections]
     weights = surveys.weights(
         rows,
         regions,
         lambda region: region.infection_days,
         lambda since: np.interp(since, np.arange(len(curve)), curve, right=0),
     )
-    return Sums(weights, infections)
+    return Mean(weights, infections)

@@ -1,4 +1,4 @@
-"""The parts that a model is made of. Everything that is expected is a weighted sum of exponentials of unknowns."""
+"""The parts of a model: coefficients with normal priors, and counts whose mean is W · exp(offset + X·β)."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
@@ -11,29 +11,29 @@ from undercount.common.arrays import Array
 Matrix: TypeAlias = sparse.csr_array
 
 
-class Spread(NamedTuple):
-    """A standard deviation. The data choose it between `least` and `most`, and it is `usual` where they are silent."""
+class Hyperparameter(NamedTuple):
+    """A standard deviation. It is estimated between `low` and `high`, and is `typical` where the data are silent."""
 
     name: str  # parts that share a name share the value
-    usual: float
-    least: float
-    most: float
+    typical: float
+    low: float
+    high: float
 
     @classmethod
-    def fixed(cls, value: float) -> "Spread":
+    def fixed(cls, value: float) -> "Hyperparameter":
         return cls(f"fixed at {value}", value, value, value)
 
 
 class Prior(NamedTuple):
-    """`rows @ unknown` is normal around zero."""
+    """Each element of `contrasts @ β` is independently normal, with mean 0 and this standard deviation."""
 
-    rows: Matrix
-    spread: Spread
+    contrasts: Matrix
+    sd: Hyperparameter
 
 
 @dataclass(frozen=True, eq=False)
-class Unknown:
-    """A vector to be fitted."""
+class Coefficients:
+    """A vector β to be fitted."""
 
     name: str
     start: Array
@@ -41,42 +41,42 @@ class Unknown:
 
 
 @dataclass(frozen=True)
-class Logs:
-    """A vector of logarithms: `offset`, plus a matrix times each unknown."""
+class LinearPredictor:
+    """A vector of logarithms, η = offset + Σ X·β. `design` holds the matrix X of each β."""
 
     offset: Array
-    terms: dict[Unknown, Matrix] = field(default_factory=dict)
+    design: dict[Coefficients, Matrix] = field(default_factory=dict)
 
-    def __add__(self, other: "Logs") -> "Logs":
-        terms = dict(self.terms)
-        for unknown, matrix in other.terms.items():
-            terms[unknown] = terms[unknown] + matrix if unknown in terms else matrix
-        return Logs(self.offset + other.offset, terms)
+    def __add__(self, other: "LinearPredictor") -> "LinearPredictor":
+        design = dict(self.design)
+        for beta, matrix in other.design.items():
+            design[beta] = design[beta] + matrix if beta in design else matrix
+        return LinearPredictor(self.offset + other.offset, design)
 
-    def __sub__(self, other: "Logs") -> "Logs":
-        return self + Logs(-other.offset, {unknown: -matrix for unknown, matrix in other.terms.items()})
+    def __sub__(self, other: "LinearPredictor") -> "LinearPredictor":
+        return self + LinearPredictor(-other.offset, {beta: -matrix for beta, matrix in other.design.items()})
 
-    def __getitem__(self, rows: Array) -> "Logs":
-        return Logs(self.offset[rows], {unknown: matrix[rows] for unknown, matrix in self.terms.items()})
+    def __getitem__(self, rows: Array) -> "LinearPredictor":
+        return LinearPredictor(self.offset[rows], {beta: matrix[rows] for beta, matrix in self.design.items()})
 
     @classmethod
-    def of(cls, unknown: Unknown, matrix: Array | Matrix) -> "Logs":
-        return cls(np.zeros(matrix.shape[0]), {unknown: Matrix(matrix)})
+    def of(cls, beta: Coefficients, matrix: Array | Matrix) -> "LinearPredictor":
+        return cls(np.zeros(matrix.shape[0]), {beta: Matrix(matrix)})
 
 
-class Sums(NamedTuple):
-    """`weights @ exp(logs)`, with the logarithms laid end to end. A `bias` multiplies each row by its exponential."""
+class Mean(NamedTuple):
+    """μ = exp(bias) · (weights @ exp(η)), where η is the predictors laid end to end."""
 
     weights: Matrix
-    logs: list[Logs]
-    bias: Logs | None = None
+    predictors: list[LinearPredictor]
+    bias: LinearPredictor | None = None  # one element for each row of `weights`
 
 
-class Observed(NamedTuple):
-    """Negative binomial counts around `expected`. `spread` is their relative scatter beyond that of Poisson."""
+class Observations(NamedTuple):
+    """Negative binomial counts with mean μ and variance μ + (overdispersion · μ)²."""
 
     name: str
     counts: Array
-    expected: Sums
-    spread: Spread
-    wide: bool = False  # a row may reach over many days or regions
+    mean: Mean
+    overdispersion: Hyperparameter
+    dense: bool = False  # whether one count may depend on many days or regions

@@ -1,6 +1,6 @@
 """The unknowns: infections by region, age band and day, and the shares of them that are admitted or die.
 
-A region's logarithms are laid out as band × day, over `Region.infection_days`.
+A region's linear predictors are laid out as band × day, over `Region.infection_days`.
 """
 
 from typing import NamedTuple
@@ -12,15 +12,16 @@ from undercount.common.arrays import Array
 from undercount.equations.backcalculation import severity, walks
 from undercount.equations.backcalculation.reporting import Misreported
 from undercount.equations.backcalculation.series import Series
-from undercount.equations.backcalculation.severity import DRIFT, YEARS, Constant, within
-from undercount.equations.backcalculation.terms import Logs, Spread, Unknown
+from undercount.equations.backcalculation.severity import YEARS, Constant
+from undercount.equations.backcalculation.terms import Coefficients, Hyperparameter, LinearPredictor, Matrix
+from undercount.equations.priors import SEVERITY_DRIFT, log_sd_of
 
-# What we assume where the data are silent. A walk's value is the standard deviation of a week's step in a logarithm.
-OWN_DRIFT = within(1.5) / np.sqrt(52)  # a factor of 1.5 a year, beyond DRIFT, in one region or age band
+# What we assume where the data are silent, as standard deviations of logarithms. A drift is that of a week's step.
+OWN_DRIFT = log_sd_of(1.5) / np.sqrt(52)  # a factor of 1.5 a year, beyond SEVERITY_DRIFT, in one region or age band
 MOST_DRIFT = 0.3
-DOUBT_BY_REGION = within(1.5)
-AGE_MIX, AGE_MIX_DRIFT = within(2), 0.1  # how far a band's part in the infections is from that expected
-BEND = 0.01  # the daily change in the growth rate
+LOG_SD_BY_REGION = log_sd_of(1.5)
+AGE_MIX, AGE_MIX_DRIFT = log_sd_of(2), 0.1  # how far a band's part in the infections is from that expected
+GROWTH_STEP = 0.01  # the daily change in the growth rate
 LOCKDOWN = 0.16  # the change in daily growth that the last days may hide; 0.12 missed one simulated lockdown in six
 
 
@@ -47,38 +48,52 @@ class Region(NamedTuple):
         inside = (low[:, None] <= YEARS) & (high[:, None] > YEARS)
         return self.by_band(inside * self.exposed) / self.by_band(self.exposed)
 
-    def each_day(self, by_band: Array) -> Logs:
-        return Logs(np.repeat(np.log(by_band), len(self.infection_days)))
+    def offset(self, by_band: Array) -> LinearPredictor:
+        """The logarithm of one known value for each band, on every day."""
+        return LinearPredictor(np.repeat(np.log(by_band), len(self.infection_days)))
+
+    def for_all_bands(self, beta: Coefficients, over_time: Matrix) -> LinearPredictor:
+        """One curve that the bands share. `over_time` is day × coefficient."""
+        return LinearPredictor.of(beta, sparse.vstack([over_time] * len(self.bands), "csr"))
+
+    def for_each_band(self, beta: Coefficients, over_time: Matrix) -> LinearPredictor:
+        """A curve for each band, whose coefficients are laid end to end."""
+        return LinearPredictor.of(beta, sparse.kron(sparse.eye_array(len(self.bands)), over_time, "csr"))
 
 
-class Share:
-    """The share of infections admitted, or dying: an assumed value, and how far the truth is from it.
+class SevereShare:
+    """The share of infections admitted, or dying:
 
-    That distance is one for all, plus one for the region, plus one for the age band. If the share `drifts`, each of
-    the three is a random walk, and the assumed value is that of the first week.
+        log share = log assumed + an effect common to all + the region's + the age band's
+
+    If the share `drifts`, each effect is a random walk, and the assumed value is that of the first week.
     """
 
     def __init__(self, role: str, given: Constant | None, factor: float, drifts: bool, regions: list[Region]) -> None:
         """`given` is a share of all infections. None takes the published one. `factor` scales either."""
-        self.role, self.given, self.factor = role, given, factor
-        self.drifts, self.regional = drifts, drifts and len(regions) > 1
+        self.role, self.given, self.factor, self.drifts = role, given, factor, drifts
+        self.by_region = drifts and len(regions) > 1
         self.knots = _knots(regions)
-        self.doubt, bands = given.doubt if given else severity.DOUBT, len(regions[0].bands)
+        self.log_sd = given.log_sd if given else severity.LOG_SD
         if not (given or regions[0].ages_known):
-            self.doubt = float(np.hypot(self.doubt, severity.DOUBT_WITHOUT_AGES))
-        self.common = self._unknown("all", "level", self.doubt, DRIFT) if self.doubt else None
+            self.log_sd = float(np.hypot(self.log_sd, severity.LOG_SD_WITHOUT_AGES))
+        self.common = self._effect("all", "level", self.log_sd, SEVERITY_DRIFT) if self.log_sd else None
         self.by_age = None
-        if bands > 1 and not given:
-            self.by_age = self._unknown("ages", "ages", severity.DOUBT_BY_AGE, OWN_DRIFT, bands)
+        if (bands := len(regions[0].bands)) > 1 and not given:
+            self.by_age = self._effect("ages", "ages", severity.LOG_SD_BY_AGE, OWN_DRIFT, bands)
 
-    def _unknown(self, whose: str, kind: str, doubt: float, drift: float, copies: int = 1) -> Unknown:
-        """Data that contradict the stated doubt widen it. They never narrow it."""
-        name, first = f"{self.role} share of {whose}", Spread(f"{self.role} {kind}", doubt, doubt, max(doubt, 2))
+    def _effect(self, whose: str, kind: str, log_sd: float, drift: float, copies: int = 1) -> Coefficients:
+        """Data that contradict the stated `log_sd` widen it. They never narrow it."""
+        name = f"{self.role} share of {whose}"
+        first = Hyperparameter(f"{self.role} {kind}", log_sd, log_sd, max(log_sd, 2))
         if not self.drifts:
-            return walks.constant(name, first, copies)
-        return walks.walk(
-            name, self.knots, first, Spread(f"{self.role} {kind} drift", drift, 0.005, MOST_DRIFT), copies
-        )
+            return walks.normal(name, first, copies)
+        weekly = Hyperparameter(f"{self.role} {kind} drift", drift, 0.005, MOST_DRIFT)
+        return walks.first_order(name, self.knots, first, weekly, copies)
+
+    def drift_at_bound(self, sds: dict[str, float]) -> bool:
+        """Whether, with these fitted hyperparameters, some effect drifts as fast as the model allows."""
+        return any(sds.get(f"{self.role} {kind} drift") == MOST_DRIFT for kind in ("level", "regions", "ages"))
 
     def assumed(self, region: Region) -> Array:
         """By band. The published fatality ratios suit an even attack rate, and no mix of ages that contacts give."""
@@ -90,43 +105,47 @@ class Share:
         """Of all ages together, as assumed."""
         return float(self.assumed(region) @ region.by_band(region.exposed))
 
-    def distance(self, region: Region) -> Logs:
-        days, bands = region.infection_days, len(region.bands)
-        over_time = walks.between(self.knots, days) if self.drifts else np.ones((len(days), 1))
-        all_bands, total = sparse.kron(np.ones((bands, 1)), over_time), region.each_day(np.ones(bands))
+    def effects(self, region: Region) -> LinearPredictor:
+        """log (share / assumed)."""
+        days = region.infection_days
+        over_time = walks.interpolation(self.knots, days) if self.drifts else Matrix(np.ones((len(days), 1)))
+        total = region.offset(np.ones(len(region.bands)))
         if self.common:
-            total += Logs.of(self.common, all_bands)
-        if self.regional:
-            total += Logs.of(self._unknown(f"region {region.name}", "regions", DOUBT_BY_REGION, OWN_DRIFT), all_bands)
+            total += region.for_all_bands(self.common, over_time)
+        if self.by_region:
+            own = self._effect(f"region {region.name}", "regions", LOG_SD_BY_REGION, OWN_DRIFT)
+            total += region.for_all_bands(own, over_time)
         if self.by_age:
-            total += Logs.of(self.by_age, sparse.kron(sparse.eye_array(bands), over_time))
+            total += region.for_each_band(self.by_age, over_time)
         return total
 
 
-def age_mix(name: str, regions: list[Region]) -> list[Logs]:
+def age_mix(name: str, regions: list[Region]) -> list[LinearPredictor]:
     """How far each band's part in the infections is from that expected: one walk a band, shared by these regions."""
     bands = len(regions[0].bands)
     if bands == 1:
-        return [region.each_day(np.ones(1)) for region in regions]
-    at, first = _knots(regions, regions[0].lead), Spread(f"age mix of {name}", AGE_MIX, 0.05, 2)
-    mix = walks.walk(first.name, at, first, Spread(f"{first.name} drift", AGE_MIX_DRIFT, 0.01, 0.5), bands)
-    each_band = sparse.eye_array(bands)
-    return [Logs.of(mix, sparse.kron(each_band, walks.between(at, region.infection_days))) for region in regions]
+        return [region.offset(np.ones(1)) for region in regions]
+    at = _knots(regions, regions[0].lead)
+    first = Hyperparameter(f"age mix of {name}", AGE_MIX, 0.05, 2)
+    weekly = Hyperparameter(f"{first.name} drift", AGE_MIX_DRIFT, 0.01, 0.5)
+    mix = walks.first_order(first.name, at, first, weekly, bands)
+    return [region.for_each_band(mix, walks.interpolation(at, region.infection_days)) for region in regions]
 
 
-def shape(region: Region, guess: Array, changes: list[int], unseen: Array) -> Logs:
-    """The infections that the assumed share would imply: one smooth curve, with the region's own age mix.
+def implied_infections(region: Region, guess: Array, changes: list[int], unseen: Array) -> LinearPredictor:
+    """The log infections that the assumed share would imply: one smooth curve, with the region's own age mix.
 
     `unseen` are the last days, whose infections the counts do not yet show. The curve may turn sharply on them.
     """
-    bend, days = Spread(f"{region.name} bend", BEND, 0.001, 0.1), region.infection_days
-    curve, daily = walks.curve(f"{region.name} curve", days, guess, bend, changes)
-    turn, since = walks.turns(f"{region.name} last days", days, unseen, LOCKDOWN)
-    all_bands = np.ones((len(region.bands), 1))
-    total = Logs.of(curve, sparse.kron(all_bands, daily)) + Logs.of(turn, sparse.kron(all_bands, since))
-    return region.each_day(region.by_band(region.exposed)) + total + age_mix(f"region {region.name}", [region])[0]
+    days = region.infection_days
+    step = Hyperparameter(f"{region.name} bend", GROWTH_STEP, 0.001, 0.1)
+    curve = region.for_all_bands(*walks.second_order(f"{region.name} curve", days, guess, step, changes))
+    turn = region.for_all_bands(*walks.hinges(f"{region.name} last days", days, unseen, LOCKDOWN))
+    (own_mix,) = age_mix(f"region {region.name}", [region])
+    return region.offset(region.by_band(region.exposed)) + curve + turn + own_mix
 
 
 def _knots(regions: list[Region], lead: int = 0) -> Array:
-    ends = min(region.days[0] for region in regions) - lead, max(region.days[-1] for region in regions)
-    return walks.knots(np.array(ends), walks.WALK_DAYS)
+    first = min(region.days[0] for region in regions) - lead
+    last = max(region.days[-1] for region in regions)
+    return walks.knots(np.array([first, last]), walks.WALK_DAYS)

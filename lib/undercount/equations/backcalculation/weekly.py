@@ -1,4 +1,4 @@
-"""One region's weekly results from a fit. An array of draws has the best value first, then the plausible ones."""
+"""One region's weekly results from a fit. The last axis of an array of draws has the mode first, then the draws."""
 
 from typing import Any, NamedTuple
 
@@ -12,17 +12,23 @@ from undercount.equations.backcalculation.laplace import Posterior
 from undercount.equations.backcalculation.model import Assumptions, Curves
 from undercount.equations.backcalculation.series import Series, convolution
 from undercount.equations.backcalculation.severity import YEARS
-from undercount.equations.backcalculation.terms import Logs, Matrix, Sums
+from undercount.equations.backcalculation.terms import LinearPredictor, Matrix, Mean
 from undercount.equations.backcalculation.unknowns import Region
 
 SHARES = {"admissions": "admitted_share", "deaths": "fatality_share"}
 
 
+def _quantiles(draws: Array, *levels: float) -> Array:
+    """Over the last axis. numpy takes twice as long if the draws are not sorted first."""
+    return np.quantile(np.sort(draws), levels, axis=-1, overwrite_input=True)
+
+
 def ranged(name: str, draws: Array) -> dict[str, Any]:
-    """The best value with a 95% interval. The draws are centred on it, since a sum of log-normals drifts upwards."""
-    best, (median, low, high) = draws[..., 0], np.quantile(draws[..., 1:], [0.5, 0.025, 0.975], axis=-1)
-    scale = best / np.where(median > 0, median, np.inf)
-    return {name: best, f"{name}_low": low * scale, f"{name}_high": high * scale}
+    """The mode with a 95% interval. The draws are centred on it, since a sum of log-normals drifts upwards."""
+    mode = draws[..., 0]
+    median, low, high = _quantiles(draws[..., 1:], 0.5, 0.025, 0.975)
+    scale = mode / np.where(median > 0, median, np.inf)
+    return {name: mode, f"{name}_low": low * scale, f"{name}_high": high * scale}
 
 
 def ever_infected(per_head: Array) -> dict[str, Any]:
@@ -31,12 +37,16 @@ def ever_infected(per_head: Array) -> dict[str, Any]:
 
 
 def rate(detected: Array, projected: Array, rng: np.random.Generator) -> dict[str, Any]:
-    """Capped at 1, with the uncapped value in `rate_raw`. The interval adds the chance in the count of detections."""
-    fit = ranged("projected", projected)
-    centred = projected[..., 1:] * (fit["projected"] / np.maximum(np.median(projected[..., 1:], -1), 1e-300))[..., None]
-    raw = detected / np.maximum(fit["projected"], 1e-9)
+    """detected / projected, capped at 1, with the uncapped value in `rate_raw`.
+
+    The interval draws the mean of the detections from Gamma(detected + ½), its posterior under Jeffreys's prior.
+    """
+    mode, draws = projected[..., 0], projected[..., 1:]
+    (median,) = _quantiles(draws, 0.5)
+    centred = draws * (mode / np.maximum(median, 1e-300))[..., None]
+    raw = detected / np.maximum(mode, 1e-9)
     counts = rng.gamma(np.nan_to_num(detected)[..., None] + 0.5, size=centred.shape)
-    low, high = np.quantile(counts / np.maximum(centred, 1e-9), [0.025, 0.975], axis=-1)
+    low, high = _quantiles(counts / np.maximum(centred, 1e-9), 0.025, 0.975)
     capped = np.minimum([raw, np.minimum(low, raw), np.maximum(high, raw)], 1)
     return dict(zip(("rate", "rate_low", "rate_high"), capped, strict=True)) | {"rate_raw": raw}
 
@@ -48,83 +58,102 @@ class Draws(NamedTuple):
     compared: Array  # group × week × draw: the projected cases of the days that have a count
     infected: Array  # group × week × draw: infections so far
     people: Array
-    shares: dict[str, Array]  # draws of the share of symptomatic cases admitted, or dying, over all ages and weeks
 
 
-class Reading:
-    """Reads a region's weeks from a fit, for all ages and then for the groups whose lowest `ages` are given."""
+class Estimates(NamedTuple):
+    weeks: list[pd.DataFrame]  # for each age group
+    fitted: dict[str, pd.DataFrame]  # admissions and deaths on each day, without the weekday pattern
+    shares: dict[str, dict[str, Any]]  # of symptomatic cases admitted, or dying, over all ages and weeks
+    draws: Draws
+
+
+class Aggregator:
+    """Adds up a region's days and bands into weeks: for all ages, then for the groups whose lowest `ages` are given."""
 
     def __init__(self, region: Region, cases: Series, ages: Array) -> None:
-        self.region, self.cases = region, cases
-        low, high = np.append(0, ages), np.append(len(YEARS), np.append(ages, len(YEARS))[1:])
-        self.parts = region.part(low, high)
+        self.region = region
+        low = np.append(0, ages)
+        high = np.append(len(YEARS), np.append(ages, len(YEARS))[1:])
+        self.parts = region.part(low, high)  # group × band
         self.people = np.array([region.people[start:end].sum() for start, end in zip(low, high, strict=True)])
-        self.weekly = sparse.kron(sparse.eye_array(len(region.days) // 7), np.ones((1, 7)), "csr")
-        self.same_week = self.weekly @ self._after(np.ones(1))
-        self.seen = cases.into_weeks(region.days) @ cases.summing(region.days)  # week × day
+        self.weekly = sparse.kron(sparse.eye_array(len(region.days) // 7), np.ones((1, 7)), "csr")  # week × day
+        self.counted = cases.into_weeks(region.days) @ cases.summing(region.days)  # the same, for days with a count
+        self.same_week = self.weekly @ self._after(np.ones(1))  # week × day of infection
         counts = np.full((len(low), len(cases.counts)), np.nan)
-        counts[0], counts[1 : 1 + len(cases.by_age)] = cases.counts, cases.by_age
-        self.detected = np.where(self.seen.sum(1) > 0, (cases.into_weeks(region.days) @ counts.T).T, np.nan)
+        counts[0] = cases.counts
+        counts[1 : 1 + len(cases.by_age)] = cases.by_age
+        self.detected = np.where(self.counted.sum(1) > 0, (cases.into_weeks(region.days) @ counts.T).T, np.nan)
 
     def _after(self, delay: Array) -> Matrix:
         return convolution(delay, len(self.region.days), self.region.lead)
 
     def _to_cases(self, assumed: Assumptions) -> Matrix:
-        counted = 1 if assumed.all_infections else 1 - assumed.course.asymptomatic
-        return self._after(counted * assumed.course.after_infection("cases"))
+        share = 1 if assumed.all_infections else 1 - assumed.course.asymptomatic
+        return self._after(share * assumed.course.after_infection("cases"))
 
-    def totals(self, fit: Posterior, logs: Logs, over_time: list[Matrix], draws: Array | None) -> list[Array]:
-        """For each way of adding up days: group × row × draw."""
-        stacked, bands = sparse.vstack(over_time), len(self.region.bands)
-        by_band = fit.total(Sums(sparse.kron(sparse.eye_array(bands), stacked, "csr"), [logs]), draws)
-        by_group = np.tensordot(self.parts, by_band.reshape(bands, stacked.shape[0], -1), 1)
-        return np.split(by_group, np.cumsum([each.shape[0] for each in over_time[:-1]]), axis=1)
+    def _each_band(self, over_time: Matrix) -> Matrix:
+        return sparse.kron(sparse.eye_array(len(self.region.bands)), over_time, "csr")
+
+    def _by_group(self, by_band: Array) -> Array:
+        """From (band · row) × draw to group × row × draw."""
+        return np.tensordot(self.parts, by_band.reshape(len(self.region.bands), -1, by_band.shape[-1]), 1)
+
+    def totals(
+        self, fit: Posterior, logs: LinearPredictor, over_time: list[Matrix], draws: Array | None
+    ) -> list[Array]:
+        """For each way of adding up days of infection: group × row × draw."""
+        by_band = fit.evaluate(Mean(self._each_band(sparse.vstack(over_time)), [logs]), draws)
+        return np.split(self._by_group(by_band), np.cumsum([each.shape[0] for each in over_time[:-1]]), axis=1)
 
     def raw_rate(self, fit: Posterior, curves: Curves, assumed: Assumptions) -> Array:
         """Of all ages, uncapped."""
-        (compared,) = self.totals(fit, curves.infections, [self.seen @ self._to_cases(assumed)], None)
+        (compared,) = self.totals(fit, curves.infections, [self.counted @ self._to_cases(assumed)], None)
         return self.detected[0] / np.maximum(compared[0, :, 0], 1e-9)
 
-    def fitted(self, fit: Posterior, severe: Logs, delay: Array, draws: Array) -> pd.DataFrame:
-        """Admissions or deaths on each day, without the weekday pattern."""
-        all_bands = sparse.kron(np.ones((1, len(self.region.bands))), sparse.eye_array(len(self.region.infection_days)))
-        return pd.DataFrame(ranged("fitted", self._after(delay) @ fit.total(Sums(all_bands.tocsr(), [severe]), draws)))
+    def _by_week_and_day(self, fit: Posterior, logs: LinearPredictor, draws: Array) -> tuple[Array, Array]:
+        """Group × week × draw, and day of infection × draw for all ages, from one pass over the draws."""
+        by_week = self._each_band(self.same_week)
+        by_day = sparse.hstack([sparse.eye_array(len(self.region.infection_days))] * len(self.region.bands))
+        both = fit.evaluate(Mean(sparse.vstack([by_week, by_day], "csr"), [logs]), draws)
+        return self._by_group(both[: by_week.shape[0]]), both[by_week.shape[0] :]
 
-    def weeks(
+    def estimates(
         self, fit: Posterior, curves: Curves, assumed: Assumptions, draws: Array, rng: np.random.Generator
-    ) -> tuple[list[pd.DataFrame], Draws]:
-        """A table for each group."""
-        region, course, to_cases = self.region, assumed.course, self._to_cases(assumed)
+    ) -> Estimates:
+        region, course = self.region, assumed.course
+        to_cases = self._to_cases(assumed)
         run_in = Matrix([np.isin(region.infection_days, region.days[0] - 1 - np.arange(assumed.run_in()))], dtype=float)
-        projected, compared, infections, before = self.totals(
-            fit, curves.infections, [self.weekly @ to_cases, self.seen @ to_cases, self.same_week, run_in], draws
+        projected, compared, infections, in_run_in = self.totals(
+            fit, curves.infections, [self.weekly @ to_cases, self.counted @ to_cases, self.same_week, run_in], draws
         )
-        earlier = fit.total(Sums(Matrix(self.parts), [curves.earlier]), draws)
-        infected = earlier[:, None] + before + infections.cumsum(1)
-
-        chance = np.exp(rng.standard_normal(projected.shape) / np.sqrt(projected + 1))  # in a count of cases
-        chance[..., 0] = 1
-        columns = ranged("projected", projected * chance) | rate(self.detected, compared, rng)
-        columns["incidence"] = 1e5 * columns["projected"] / self.people[:, None]
-        columns |= ranged("infections", infections)
+        earlier = fit.evaluate(Mean(Matrix(self.parts), [curves.earlier]), draws)
+        infected = earlier[:, None] + in_run_in + infections.cumsum(1)
         per_head = infected / self.people[:, None, None]
-        columns |= ever_infected(per_head)
-        fitted, shares = {}, {}
+
+        poisson_noise = np.exp(rng.standard_normal(projected.shape) / np.sqrt(projected + 1))
+        poisson_noise[..., 0] = 1
+        columns = ranged("projected", projected * poisson_noise) | rate(self.detected, compared, rng)
+        columns["incidence"] = 1e5 * columns["projected"] / self.people[:, None]
+        columns |= ranged("infections", infections) | ever_infected(per_head)
+
+        daily, weekly, shares = {}, {}, {}
         for role, severe in curves.severe.items():
-            (by_infection,) = self.totals(fit, severe, [self.same_week], draws)
-            columns |= ranged(SHARES[role], by_infection / infections / (1 - course.asymptomatic))
-            shares[role] = by_infection[0].sum(0) / infections[0].sum(0) / (1 - course.asymptomatic)
-            to_counts = self.weekly @ self._after(course.after_infection(role))
-            (fitted[role],) = self.totals(fit, curves.recorded[role], [to_counts], None)
+            by_week, by_day = self._by_week_and_day(fit, severe, draws)
+            columns |= ranged(SHARES[role], by_week / infections / (1 - course.asymptomatic))
+            shares[role] = ranged("share", by_week[0].sum(0) / infections[0].sum(0) / (1 - course.asymptomatic))
+            recorded = fit.factor(curves.recorded[role], draws)
+            to_counts = self._after(course.after_infection(role))
+            daily[role] = pd.DataFrame(ranged("fitted", recorded * (to_counts @ by_day)))
+            (at_mode,) = self.totals(fit, severe, [self.weekly @ to_counts], None)
+            weekly[role] = recorded[0, 0] * at_mode[..., 0]
 
         tables = []
         for group in range(len(self.parts)):
             table = pd.DataFrame({name: values[group] for name, values in columns.items()})
-            counts = {role: weekly[group, :, 0] for role, weekly in fitted.items()}
-            lacks = flags.lacking(region, course, counts, self.seen.sum(1) * table.rate.notna().to_numpy())
+            counts = {role: each[group] for role, each in weekly.items()}
+            lacks = flags.lacking(region, course, counts, self.counted.sum(1) * table.rate.notna().to_numpy())
             doubts = flags.doubts(table, per_head[group, :, 0])
             flag = flags.joined(lacks, table.rate_raw.to_numpy(), table.rate_low.to_numpy(), doubts)
             tables.append(table.assign(flag=flag))
-        return tables, Draws(
-            self.detected, compared.astype(np.float32), infected.astype(np.float32), self.people, shares
-        )
+        kept = Draws(self.detected, compared.astype(np.float32), infected.astype(np.float32), self.people)
+        return Estimates(tables, daily, shares, kept)

@@ -12,7 +12,8 @@ import numpy as np
 from scipy.special import xlogy
 
 from undercount.common.arrays import Array
-from undercount.equations.regional import fit, likelihood
+from undercount.equations import likelihood
+from undercount.equations.regional import fit
 from undercount.equations.regional.model import Flows, carry_on, expected, untouched
 from undercount.equations.regional.region import Parameters, Region, after_exit, until_exit
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from undercount.common.arrays import Array
-from undercount.equations.regional import likelihood
+from undercount.equations import likelihood
 from undercount.equations.regional.model import Flows, State, expected
 from undercount.equations.regional.region import Parameters, Region, after_exit, until_exit
 

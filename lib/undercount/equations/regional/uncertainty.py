@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from undercount.common.arrays import Z95, Array
-from undercount.equations.backcalculation.severity import DRIFT
-from undercount.equations.regional import fit, likelihood
+from undercount.equations import likelihood
+from undercount.equations.priors import SEVERITY_DRIFT
+from undercount.equations.regional import fit
 from undercount.equations.regional.model import Flows, expected
 from undercount.equations.regional.region import Parameters, Region, after_exit, until_exit
 
@@ -14,7 +15,7 @@ NAMES = Parameters._fields[:5]
 # this weekly step moves about as far, so the intervals allow for matrices that are wrong by as much as they change.
 TRANSMISSION_DRIFT = 0.12
 # Contacts also decide which ages are infected, and so the share admitted. The back-calculation assumes the same drift.
-AGE_MIX_DRIFT = DRIFT
+AGE_MIX_DRIFT = SEVERITY_DRIFT
 
 
 def slopes(region: Region, parameters: Parameters) -> tuple[Array, Array]:

@@ -11,8 +11,8 @@ from undercount.equations.backcalculation import flags, laplace, model, reinfect
 from undercount.equations.backcalculation.model import Assumptions
 from undercount.equations.backcalculation.series import Series
 from undercount.equations.backcalculation.severity import Constant
-from undercount.equations.backcalculation.terms import Sums
-from undercount.equations.backcalculation.unknowns import MOST_DRIFT, Region
+from undercount.equations.backcalculation.terms import Mean
+from undercount.equations.backcalculation.unknowns import Region
 from undercount.equations.serology.intervals import clopper_pearson
 from undercount.methods.epidemic import preparing
 from undercount.methods.epidemic.pooling import Weeks
@@ -53,7 +53,7 @@ class Fitted(NamedTuple):
     tables: dict[str, list[pd.DataFrame]]  # the pieces of each table of COLUMNS
     weeks: list[Weeks]  # of each region
     shares: list[FittedShare]
-    restless: list[str]  # the series whose share drifts as fast as the model allows
+    drift_at_bound: list[str]  # the series whose share drifts as fast as the model allows
 
 
 def alternatives(assumed: Assumptions) -> dict[str, Assumptions]:
@@ -86,61 +86,57 @@ def fit(
 ) -> Fitted:
     """`ages` are the lowest of each band of the results by age."""
     built = model.build(regions, surveyed, assumed)
-    best = laplace.fit(built.problem)
-    draws = best.draws(DRAWS, lambda name: stream(seed, name))
-    readings = [weekly.Reading(region, own, ages) for region, own in zip(regions, cases, strict=True)]
-    drifts = {
-        role: [v for k, v in best.spreads.items() if k.startswith(role) and k.endswith("drift")]
-        for role in built.shares
-    }
-    restless = [role for role, steps in drifts.items() if MOST_DRIFT in steps]
-    found = Fitted({name: [] for name in COLUMNS}, [], [], restless)
+    posterior = laplace.fit(built.problem)
+    draws = posterior.draws(DRAWS, lambda name: stream(seed, name))
+    aggregators = [weekly.Aggregator(region, own, ages) for region, own in zip(regions, cases, strict=True)]
+    drift_at_bound = [role for role, share in built.shares.items() if share.drift_at_bound(posterior.sds)]
+    found = Fitted({name: [] for name in COLUMNS}, [], [], drift_at_bound)
     usable = []
-    for region, reading, curves in zip(regions, readings, built.curves, strict=True):
-        tables, totals = reading.weeks(best, curves, assumed, draws, stream(seed, region.name))
+    for region, aggregator, curves in zip(regions, aggregators, built.curves, strict=True):
+        estimates = aggregator.estimates(posterior, curves, assumed, draws, stream(seed, region.name))
         labels = {
             "region": region.name,
             "week": [calendar.week_label(day) for day in preparing.dates(region.days[::7])],
         }
-        weeks, *by_age = (table.assign(**labels) for table in tables)
-        found.weeks.append(Weeks(region.days[::7], flags.pooled(weeks), totals))
+        weeks, *by_age = (table.assign(**labels) for table in estimates.weeks)
+        found.weeks.append(Weeks(region.days[::7], flags.pooled(weeks), estimates.draws))
         counted = slice(weeks.rate.first_valid_index(), weeks.rate.last_valid_index())
         found.tables["rates"].append(weeks.loc[counted])
         found.tables["by_age"] += [t.loc[counted].assign(age=age) for t, age in zip(by_age, named(ages), strict=True)]
         for role, series in region.series.items():
             observed = np.full(len(region.days), np.nan)
             observed[series.first_days + series.spans // 2 - region.days[0]] = series.counts / series.spans
-            daily = reading.fitted(best, curves.recorded[role], assumed.course.after_infection(role), draws)
             found.tables[role].append(
-                daily.assign(region=region.name, date=preparing.dates(region.days), observed=observed)
+                estimates.fitted[role].assign(region=region.name, date=preparing.dates(region.days), observed=observed)
             )
         for role, share in built.shares.items():
-            start = Constant(share.overall(region) / (1 - assumed.course.asymptomatic), share.doubt)
-            found.shares.append(FittedShare(role, region.name, start, weekly.ranged("share", totals.shares[role])))
+            start = Constant(share.overall(region) / (1 - assumed.course.asymptomatic), share.log_sd)
+            found.shares.append(FittedShare(role, region.name, start, estimates.shares[role]))
         usable.append(weeks.rate_raw.where(flags.supported(weeks) & (weeks.rate_raw > 0)))
     for kind, rows in surveyed.items():
-        found.tables["surveys"].append(_beside(kind, rows, built.prevalence[kind], best, draws))
+        found.tables["surveys"].append(_beside(kind, rows, built.prevalence[kind], posterior, draws))
 
     for name, other in alternatives(assumed).items() if refit else ():
         rebuilt = model.build(regions, surveyed, other)
-        refitted = laplace.fit(rebuilt.problem, like=best)
-        for reading, curves, usual in zip(readings, rebuilt.curves, usable, strict=True):
-            ratios = reading.raw_rate(refitted, curves, other) / usual
+        refitted = laplace.fit(rebuilt.problem, like=posterior)
+        for aggregator, curves, usual in zip(aggregators, rebuilt.curves, usable, strict=True):
+            ratios = aggregator.raw_rate(refitted, curves, other) / usual
             found.tables["ratios"].append(pd.DataFrame({"assumption": name, "ratio": ratios.dropna()}))
     return found
 
 
-def _beside(kind: str, rows: pd.DataFrame, expected: Sums, best: laplace.Posterior, draws: Array) -> pd.DataFrame:
+def _beside(kind: str, rows: pd.DataFrame, mean: Mean, posterior: laplace.Posterior, draws: Array) -> pd.DataFrame:
     """Each row of a survey with its own interval, and the fit's: of the population, or of a survey that is held out."""
     if "prevalence_low" not in rows:
         low, high = np.transpose(
             [clopper_pearson(row.prevalence * row.tested, row.tested) for row in rows.itertuples()]
         )
         rows = rows.assign(prevalence_low=low, prevalence_high=high)
-    true, as_surveyed = (best.total(sums, draws) for sums in (expected._replace(bias=None), expected))
+    true = posterior.evaluate(mean._replace(bias=None), draws)
+    as_surveyed = true * posterior.factor(mean.bias, draws) if mean.bias else true
     fitted = weekly.ranged("fitted", np.where(rows.held_out.to_numpy()[:, None], as_surveyed, true))
     to_people = reinfection.infected if kind == "serology" else lambda share: np.minimum(share, 1)
-    unmet = surveys.unmet(kind, rows, as_surveyed[:, 0], best.spreads.get(kind, surveys.SCATTER))
+    unmet = surveys.unmet(kind, rows, as_surveyed[:, 0], posterior.sds.get(kind, surveys.OVERDISPERSION))
     flag = np.select([rows.held_out, unmet], [HELD_OUT, UNMET], "")
     labels = {name: rows[name].replace("", "all") for name in ("region", "age")}
     return rows.assign(survey=kind, flag=flag, **labels, **{name: to_people(each) for name, each in fitted.items()})

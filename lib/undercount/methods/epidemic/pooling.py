@@ -1,4 +1,4 @@
-"""All regions together over several weeks, with intervals that keep the weeks' and the regions' shared doubt."""
+"""All regions together over several weeks, with intervals that keep the weeks' and the regions' shared errors."""
 
 from typing import NamedTuple
 

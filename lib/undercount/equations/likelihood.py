@@ -1,4 +1,4 @@
-"""How admissions and detected cases scatter around the model.
+"""How counts scatter around a model's mean.
 
 Unlike those of scipy.stats, these log-probabilities take fractional counts, such as medians of imputations.
 """
