@@ -11,7 +11,7 @@ from scipy import stats
 from scipy.optimize import least_squares
 
 from undercount.common.arrays import Z95, Array
-from undercount.equations.regional import likelihood
+from undercount.equations import likelihood
 from undercount.equations.sir.calibration import changed
 from undercount.equations.sir.model import Setting, states
 

@@ -68,7 +68,7 @@ def analyse(given: SimpleNamespace, shared_age_mix: bool = True) -> Detection:
         *cautions.on_ages(assumed, fitted, bool(used)),
         *cautions.on_weeks(assumed, tables["rates"]),
         *cautions.on_fit(assumed, tables),
-        *cautions.on_shares(shares, {role for fit in fits for role in fit.restless}),
+        *cautions.on_shares(shares, {role for fit in fits for role in fit.drift_at_bound}),
         *notes.unused(given),
         *files.notes(),
         *bands.notes,

@@ -11,8 +11,9 @@ from undercount.common.errors import InputError
 from undercount.equations.backcalculation import swabs
 from undercount.equations.backcalculation.course import Course
 from undercount.equations.backcalculation.model import Assumptions
-from undercount.equations.backcalculation.severity import Constant, within
+from undercount.equations.backcalculation.severity import Constant
 from undercount.equations.backcalculation.weekly import SHARES
+from undercount.equations.priors import log_sd_of
 from undercount.methods.epidemic.function import LONGEST, Ranged
 from undercount.methods.epidemic.preparing import ORIGIN
 from undercount.methods.options import flag, items
@@ -40,7 +41,7 @@ def of(given: SimpleNamespace) -> Assumptions:
         [(day - ORIGIN).days for day in calendar.given_dates(items(given.changes), given.date_order)],
         given.cases_are == "all",
         deaths_recorded=constant("deaths_recorded", given.deaths_recorded, 0.001, 1) or Constant(1),
-        survey_bias=within(given.survey_bias) if given.survey_bias else None,
+        survey_bias=log_sd_of(given.survey_bias) if given.survey_bias else None,
     )
 
 

@@ -32,8 +32,8 @@ def where(region: str) -> str:
 
 def level(assumed: Assumptions, surveys: pd.DataFrame) -> str:
     used = surveys[surveys.flag != HELD_OUT]
-    known = [role for role, given in assumed.shares.items() if given and not given.doubt]
-    known = [role for role in known if role != "deaths" or not assumed.deaths_recorded.doubt]
+    known = [role for role, given in assumed.shares.items() if given and not given.log_sd]
+    known = [role for role in known if role != "deaths" or not assumed.deaths_recorded.log_sd]
     if used.empty:
         return (
             f"The level is assumed, not measured: with no survey, every rate is proportional to the share of cases "
@@ -84,7 +84,7 @@ def fitted_shares(shares: list[FittedShare], assumed: Assumptions) -> list[str]:
     """For each series, the share of its least and of its most severe region."""
     notes = []
     for role, given in assumed.shares.items():
-        if given and not given.doubt:
+        if given and not given.log_sd:
             notes.append(f"{share(given.value)} of symptomatic cases {VERBS[role]}, as given, and taken as known.")
             continue
         own = sorted(list(each.fitted.values()) for each in shares if each.role == role)
@@ -128,7 +128,7 @@ def constants(assumed: Assumptions, kinds: set[str]) -> list[str]:
 
 def on_earlier(assumed: Assumptions, regions: list[Region]) -> str:
     (start,) = preparing.dates(np.array([min(r.days[0] for r in regions) - assumed.run_in()])).strftime("%Y-%m-%d")
-    if assumed.earlier.doubt:
+    if assumed.earlier.log_sd:
         return (
             f"The share infected before {start} was fitted to the antibody surveys. If you know it, give "
             "--infected-before."
