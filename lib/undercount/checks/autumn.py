@@ -1,5 +1,6 @@
 """The method for users' data, applied to Santé publique France's open files."""
 
+from copy import deepcopy
 from functools import cache
 from types import SimpleNamespace
 from typing import Any
@@ -16,7 +17,7 @@ from undercount.equations.backcalculation import flags
 from undercount.equations.regional import contacts
 from undercount.equations.regional.disease import AGE_EDGES, COVID
 from undercount.methods import options
-from undercount.methods.epidemic import analysis
+from undercount.methods.epidemic import analysis, reading
 from undercount.papers.pullano.figures.power_law import seasons
 from undercount.reader.cells import calendar
 from undercount.reader.tables import opening
@@ -69,23 +70,26 @@ def detection(
     return undercount.detection(**_arguments(admission_delay, test_delay, seed, by_age, anchored), refit=refit)
 
 
-def _variant(name: str, admission_delay: float, test_delay: float, seed: int) -> undercount.Detection:
-    given: dict[str, Any] = {name: default for name, (_, default) in options.of(undercount.detection).items()} | {
-        "refit": False
-    }
-    given |= _arguments(
-        admission_delay, test_delay, seed, name not in (NEITHER, NO_AGES), name not in (NEITHER, NO_SEROLOGY)
-    )
+def _options(name: str, admission_delay: float, test_delay: float, seed: int) -> SimpleNamespace:
+    given = {option: default for option, (_, default) in options.of(undercount.detection).items()}
+    by_age, anchored = name not in (NEITHER, NO_AGES), name not in (NEITHER, NO_SEROLOGY)
+    given |= _arguments(admission_delay, test_delay, seed, by_age, anchored) | _CHANGES.get(name, {})
     if name == NO_LAST_ROUND:
         given["serology"] = given["serology"].query("date < '2021'")
-    given |= _CHANGES.get(name, {})
-    return analysis.analyse(SimpleNamespace(**given), shared_age_mix=name != NO_SHARED_MIX)
+    return SimpleNamespace(**given | {"refit": False})
+
+
+def _variant(name: str, given: SimpleNamespace, files: reading.Files | None) -> undercount.Detection:
+    """The files are copied, because an analysis adds its notes to them."""
+    return analysis.analyse(given, name != NO_SHARED_MIX, deepcopy(files))
 
 
 def variants(admission_delay: float, test_delay: float, seed: int, workers: int) -> dict[str, undercount.Detection]:
-    """The main fit, and each that changes one thing in it."""
+    """The main fit, and each that changes one thing in it. Those with the main fit's files share one reading."""
     names = [*READINGS, *CHOICES[1:], NO_SEROLOGY, NO_AGES, NEITHER]
-    found = sweep(_variant, [(name, admission_delay, test_delay, seed) for name in names], "", workers)
+    given = {name: _options(name, admission_delay, test_delay, seed) for name in names}
+    files = dict.fromkeys([MAIN, NO_SHARED_MIX, *_CHANGES], reading.read(given[MAIN], ["admissions"]))
+    found = sweep(_variant, [(name, given[name], files.get(name)) for name in names], "", workers)
     return dict(zip(names, found, strict=True))
 
 

@@ -18,10 +18,13 @@ from undercount.methods.epidemic.result import Detection
 from undercount.methods.result import files_among
 
 
-def analyse(given: SimpleNamespace, shared_age_mix: bool = True) -> Detection:
-    """`shared_age_mix` is no option. It is there to show what that part of the model changes."""
+def analyse(given: SimpleNamespace, shared_age_mix: bool = True, files: Files | None = None) -> Detection:
+    """`shared_age_mix` is no option. It is there to show what that part of the model changes.
+
+    `files` are those of `given`, if they were read already.
+    """
     assumed = assumptions.of(given)._replace(shared_age_mix=shared_age_mix)
-    files = reading.read(given, assumed.published())
+    files = files or reading.read(given, assumed.published())
     bands = preparing.bands(files.places[0], assumed.published(), [each.rows for each in files.surveys.values()])
     lead = max(each.lead() for each in (assumed, *fitting.alternatives(assumed).values()))
     regions, cases, failed = [], {}, dict(files.failed)
