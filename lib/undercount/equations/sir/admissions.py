@@ -13,7 +13,7 @@ from scipy.optimize import least_squares
 
 from undercount.common.arrays import Z95, Array
 from undercount.common.errors import FitError
-from undercount.equations.regional import likelihood
+from undercount.equations import likelihood
 from undercount.equations.sir.calibration import changed
 from undercount.equations.sir.model import Setting, states
 
