@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from scipy.optimize import curve_fit
 
-from undercount.equations import power_law
+from undercount.equations import power_law, resampling
 from undercount.papers.pullano import spring
 from undercount.sources.bundled import printed
 
@@ -67,3 +68,32 @@ def test_exponents_of_incidence_and_of_tests_are_told_apart():
     for name, truth in (("incidence", -0.3), ("tests", 0.8)):
         assert truth - 0.15 < found[f"{name}_low"] < truth < found[f"{name}_high"] < truth + 0.15
     assert power_law.fit(incidence, percent, "log").exponent > 0, "without the tests, even the sign is wrong"
+
+
+@pytest.mark.parametrize("scale", ["linear", "log"])
+def test_all_samples_at_once_match_a_plain_loop(scale, monkeypatch):
+    monkeypatch.setattr(resampling, "CELLS", 200)  # several batches
+    points = spring.table1_points().round()  # with ties
+    groups = [rows for _, rows in points.groupby("region")]
+    found = []
+    for drawn in np.random.default_rng(1).integers(12, size=(60, 12)):
+        x, y = pd.concat(groups[at] for at in drawn)[["incidence", "percent"]].to_numpy().T
+        exponent = np.polyfit(np.log(x), np.log(y), 1)[0]
+        if scale == "linear":
+            exponent = curve_fit(lambda i, a, b: a * i**b, x, y, (90, exponent), ftol=1e-13)[0][1]
+        found.append((exponent, stats.spearmanr(x, y).statistic))
+    ours = power_law.bootstrap(points, scale, 60, np.random.default_rng(1))
+    ends = [[ours[f"{name}_{end}"] for name in ("exponent", "spearman")] for end in ("low", "high")]
+    np.testing.assert_allclose(ends, np.quantile(found, [0.025, 0.975], axis=0), rtol=1e-5)
+
+
+@pytest.mark.parametrize(("error", "scatter"), [(0.4, 0), (0, 0.3), (0.3, 0.3)])
+def test_the_true_exponent_lies_between_the_direct_and_the_reverse_one(error, scatter):
+    rng = np.random.default_rng(1)
+    true = rng.lognormal(2, 0.7, 5000)
+    cases = true**0.7 * rng.lognormal(0, scatter, 5000)
+    seen = true * rng.lognormal(0, error, 5000)
+    points = pd.DataFrame({"incidence": seen, "percent": 100 * cases / seen})
+    found = power_law.with_effects(points, np.zeros(5000), 0, rng, ["none"]).iloc[0]
+    assert found.exponent < -0.35 if error else found.exponent == pytest.approx(-0.3, abs=0.02)
+    assert found.reverse > -0.25 if scatter else found.reverse == pytest.approx(-0.3, abs=0.02)
