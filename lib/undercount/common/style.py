@@ -78,12 +78,16 @@ def canvas(
     figure = Drawing(figsize=(WIDTH, height), layout=None if fixed else "constrained")
     if fixed:
         figure.subplots_adjust(0.08, 0.15, 0.98, 0.84, wspace=0.08)
-    figure.suptitle(textwrap.fill(title, 78), x=0.01, ha="left", fontsize=12, fontweight="bold")
+    heading(figure, title)
     figure.set_label(f"{title}. {shows}")
     axes = list(figure.subplots(ceil(panels / columns), columns, squeeze=False, **shared).flat)
     for spare in axes[panels:]:
         spare.remove()
     return figure, axes[:panels]
+
+
+def heading(figure: Figure, title: str) -> None:
+    figure.suptitle(textwrap.fill(title, 78), x=0.01, ha="left", fontsize=12, fontweight="bold")
 
 
 def alternative_text(figure: Figure) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 
-def number(value: float, digits: int = 0) -> str:
+def number(value: float, digits: int = 0, signed: bool = False) -> str:
     """That many significant digits. By default three, or the whole number from 100 up. Empty for NaN."""
     if isnan(value):
         return ""
@@ -17,7 +17,8 @@ def number(value: float, digits: int = 0) -> str:
     text = f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0.0:.3g}"
     if 1e-6 < abs(value) < 1e-4:  # where Python would begin to write exponents
         text = np.format_float_positional(value, 3, fractional=False, trim="-")
-    return text.replace("-", "−").replace("inf", "∞")
+    sign = "+" if signed and value > 0 else ""
+    return sign + text.replace("-", "−").replace("inf", "∞")
 
 
 def estimate(value: float, low: float = nan, high: float = nan, digits: int = 0) -> str:

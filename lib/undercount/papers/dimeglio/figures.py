@@ -243,7 +243,7 @@ def shares(splits: pd.DataFrame) -> Figure:
     parts = {"lockdown": ("stricter lockdown", ORANGE), "carriers": ("fewer carriers", SKY), "r0": ("lower R0", GREEN)}
     whole = splits[[f"{name}_share" for name in parts]].apply(adding_up, axis=1)
     figure, (axes,) = canvas(
-        f"The stricter lockdown accounts for {span(whole.lockdown_share, '.0f')}% of the gap",
+        f"In our invented scenario, the stricter lockdown takes {span(whole.lockdown_share, '.0f')}% of the gap",
         "The gap between prediction and survey, split among a stricter lockdown, fewer carriers and a lower R0.",
         height=1.7 + 0.3 * len(splits),
     )

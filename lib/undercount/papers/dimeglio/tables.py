@@ -15,15 +15,15 @@ _HEADINGS = {
     "carriers_france": "First carriers in France",
     "carriers_occitania": "First carriers in Occitania",
     "assumed": "The model's value",
-    "floor": "Immune if it is 0 (%)",
+    "floor": "Immune with this input at 0 (%)",
 }
 _WORDS = {
     "explanation": {
         "lockdown": "Transmission left in lockdown",
         "carriers": "First carriers, relative",
         "r0": "R0",
-        "asymptomatic": "Infectiousness without symptoms",
-        "clusters": "Share of people in clusters",
+        "asymptomatic": "Infectiousness without symptoms, r",
+        "clusters": "Share of people in clusters, f",
     },
     "profile": {"printed": "a rate per day", "scaled": "a total per case"},
 }
@@ -33,4 +33,5 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
     """A reading of the text that all rows share is left out."""
     shared = [name for name in ("edition", "profile", "constraint") if name in table and table[name].nunique() == 1]
     table = table.drop(columns=shared).replace(_WORDS)
+    table = table.rename(columns=lambda name: name.replace("to reach", "Value needed for"))
     return table.rename(columns=_HEADINGS).rename_axis(_HEADINGS.get(str(table.index.name)))

@@ -13,8 +13,8 @@ from undercount.common.sweep import stream
 from undercount.common.text import estimates
 from undercount.display.result import Model
 from undercount.equations import power_law as laws
-from undercount.equations.backcalculation import flags
 from undercount.papers.pullano.figures import power_law as plots
+from undercount.papers.pullano.points import points_of
 from undercount.papers.pullano.regional import RegionalFit
 from undercount.sources.bundled import printed_claims
 
@@ -26,8 +26,12 @@ class PowerLaw(Model):
     """What `power_law` returns. The rate π is in percent, and the incidence i in weekly cases per 100,000."""
 
     def __init__(self, points: pd.DataFrame, label: str, scale: str, draws: int, seed: int, left_out: int) -> None:
-        self.points, self.label, self.left_out = points, label, left_out
-        self._draws, self._seed = draws, seed
+        self.points = points.drop(columns="artefact")
+        self.artefacts = points.artefact  # where a regional fit holds the cases at the number detected
+        self.label = label
+        self.left_out = left_out
+        self._draws = draws
+        self._seed = seed
         self._blocks = points
         if points.region.nunique() < FEWEST_REGIONS:
             block = pd.factorize(points.week, sort=True)[0] // min(
@@ -38,13 +42,16 @@ class PowerLaw(Model):
         self.fits = pd.DataFrame(fits).T.rename_axis("scale")  # with 95% intervals
         self.fit = self.fits.loc[scale]
         self.law = laws.Law(self.fit.prefactor, self.fit.exponent)  # call it with an incidence
+        (slopes,) = laws.with_effects(points, points.region.to_numpy(), 0, stream(seed), ["none"]).itertuples()
+        self.direct = float(slopes.exponent)  # on logarithms; errors in the incidence make it too steep
+        self.reverse = float(slopes.reverse)  # likewise; scatter in the share found makes it too flat
         self.published = laws.Law(
             *map(float, printed_claims().published[["power_law_prefactor", "power_law_exponent"]])
         )
 
     @cached_property
     def effects(self) -> pd.DataFrame:
-        """The exponent on the log scale, when each week, each region, or both may have a level of their own."""
+        """The direct `exponent` and the `reverse` one, when weeks, regions or both may have levels of their own."""
         clusters = self._blocks.region.to_numpy()
         return laws.with_effects(self.points, clusters, self._draws, stream(self._seed, "effects"))
 
@@ -58,35 +65,17 @@ class PowerLaw(Model):
             {name: estimates(self.fits, name, digits=2) for name in ("prefactor", "exponent", "spearman")}
         )
 
+    def readable(self) -> pd.DataFrame:
+        """`summary`, with headings in words."""
+        table = self.summary().set_axis(["Percent found at an incidence of 1", "Exponent", "Rank correlation"], axis=1)
+        return table.rename({"linear": "the rate", "log": "its logarithm"}).rename_axis("Fitted to")
+
     def _figures(self) -> dict[str, Callable[[], Figure]]:
-        linear, log = (laws.Law(row.prefactor, row.exponent) for row in self.fits.itertuples())
         return {
-            "law": lambda: plots.laws(self.points, linear, log, self.published, self.label),
-            "shuffled": lambda: plots.shuffled(self.shuffled, self.fit.spearman, log.exponent),
+            "law": lambda: plots.laws(self.points, self.law, None, self.published, self.label, self.artefacts),
+            "shuffled": lambda: plots.shuffled(self.shuffled, self.fit.spearman, self.direct),
             "effects": lambda: plots.effects(self.effects),
         }
-
-
-def _points(rates: Any) -> pd.DataFrame:
-    if isinstance(rates, RegionalFit):
-        return rates.results.points()
-    table = getattr(rates, "rates", rates)
-    if not isinstance(table, pd.DataFrame) or "incidence" not in table or not {"rate", "percent"} & set(table):
-        raise InputError(
-            "rates needs the columns incidence and rate. Give such a DataFrame, or what detection returns."
-        )
-    table = table.reset_index(drop=True)
-    values = table.get("percent", table.get("rate_raw", table.get("rate")))
-    try:
-        percent, incidence = values.astype(float) * (1 if "percent" in table else 100), table.incidence.astype(float)
-    except ValueError as error:
-        raise InputError(f"rates must hold numbers: {error}. Correct that cell.") from None
-    if not {"percent", "rate_raw"} & set(table) and percent.median() > 100:
-        raise InputError("rates has a column rate that is mostly over 1. Give fractions, or name the column percent.")
-    if "flag" in table:
-        percent = percent.where(flags.supported(table.fillna({"flag": ""})))
-    labels = {"region": table.get("region", "all"), "week": table.get("week", table.index)}
-    return pd.DataFrame({**labels, "incidence": incidence, "percent": percent})
 
 
 def power_law(
@@ -95,19 +84,25 @@ def power_law(
     """Fit π = prefactor · i^exponent, with intervals that resample whole regions, or blocks of weeks if there are few.
 
     Args:
-        rates: What `regional_fit` or `detection` returns, or a DataFrame with `incidence`, and `rate` as a fraction or
-            `percent`. It may have `region` and `week`. Weeks that lack data or have a rate of 0 are left out. The
-            default is the stored regional fit.
+        rates: What `regional_fit` or `detection` returns, or a DataFrame or file with `incidence`, and `rate` as a
+            fraction or `percent`. It may have `region` and `week`. Weeks that lack data or have a rate of 0 are left
+            out, and so is France beside its own regions. The default is the stored regional fit.
         scale: Least squares on the rate ("linear") or on its logarithm ("log"). Both are in `fits`.
         draws: Bootstrap samples, and shuffles.
         seed: For those draws.
         label: What to call the points in a figure.
+
+    Example:
+        >>> import undercount
+        >>> law = undercount.power_law(draws=200)
+        >>> round(law.direct, 2), round(law.reverse, 2)
+        (-0.53, -0.21)
     """
     check_choice("scale", scale, SCALES)
     check_range("draws", draws, 2)
     check_range("seed", seed, 0)
     rates = RegionalFit.load() if rates is None else rates
-    every = _points(rates)
+    every = points_of(rates)
     points = every[(every.percent > 0) & (every.incidence > 0) & np.isfinite(every.percent + every.incidence)]
     if points.incidence.nunique() < FEWEST_POINTS or (
         points.week.nunique() < 2 and points.region.nunique() < FEWEST_REGIONS

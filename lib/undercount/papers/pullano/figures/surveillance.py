@@ -24,6 +24,7 @@ from undercount.common.style import (
     styled,
     write,
 )
+from undercount.common.text import number
 from undercount.equations.regional.disease import AGE_CLASSES
 
 
@@ -118,9 +119,8 @@ def participatory(weeks: pd.DataFrame, cascade: pd.DataFrame, suspects: float) -
 def sources(ours: pd.DataFrame, printed: pd.DataFrame) -> Figure:
     """Both have one row per source; `ours` has `incidence` and `printed` has `published`."""
     figure, (axes,) = canvas(
-        "The model's incidence lies between the two participatory estimates"
-        if ours.incidence.iloc[2] < ours.incidence.iloc[3] < ours.incidence.iloc[1]
-        else "Four estimates of incidence in week 26",
+        f"The model's incidence is {ours.incidence.iloc[3] / ours.incidence.iloc[1]:.0%} of the higher participatory "
+        "estimate",
         "Incidence in week 26 from tests, from COVIDnet and from the model.",
         height=3.1,
     )
@@ -144,8 +144,8 @@ def behaviour(presence: pd.DataFrame, contacts: pd.DataFrame) -> Figure:
     )
     for axes, table in ((left, presence), (right, contacts)):
         axes.plot(table.index, table, color=SKY, lw=0.8)
-        axes.plot(table.index, table.IDF, color=OURS, lw=2)
-        write(axes, table.index[-2], table.IDF.iloc[-2], named("IDF"), OURS, dx=0, dy=-28)
+        axes.plot(table.index, table.IDF, color=OURS, lw=2, label=named("IDF"))
+        axes.legend(loc="lower right")
     left.set(title="Presence at work (Google), by region", xlabel="Week", ylabel="% of the usual level", ylim=(0, 105))
     right.set(title="The authors' matrices, by region", ylabel="Contacts a day", ylim=(0, None))
     right.tick_params("x", rotation=60)
@@ -182,8 +182,9 @@ def matrices(by_period: dict[str, Array], title: str) -> Figure:
 def positivity(weeks: pd.DataFrame, points: pd.DataFrame) -> Figure:
     """`weeks` are national. `points` are the regions' weeks, with the `percent` detected."""
     figure, (left, right) = canvas(
-        f"Positive tests fell from {weeks.positivity.iloc[0]:.1f}% to {weeks.positivity.iloc[-1]:.1f}%, and said "
-        "little about the share detected",
+        f"The share detected had a rank correlation of "
+        f"{number(points.positivity.corr(points.percent, method='spearman'), 2)} with positivity, where the paper "
+        "found no link",
         "The share of tests that were positive by week, and each region's detection rate against it.",
         2,
         height=3.7,
