@@ -33,10 +33,14 @@ QUOTED = (  # the README and later notebooks quote these files of a run
     "three_explanations/explanations.csv",
     "power_law/power_law.png",
     "power_law/effects.csv",
+    "power_law/fits.csv",
     "robustness/sensitivity.csv",
     "second_wave/autumn.csv",
     "second_wave/exponents.csv",
+    "england/exponents.csv",
+    "measured_infections/measured_exponents.csv",
     "countries/scores.csv",
+    "countries/against_a_constant.csv",
 )
 
 
@@ -97,7 +101,9 @@ def main(names: tuple[str, ...]) -> None:
         if "authors" in names or not names:
             store_authors()
         first = [notebook for notebook in notebooks if notebook.name in ("regional_fit", "against_admissions")]
-        last = [notebook for notebook in notebooks if "results" in notebook.parameters]
+        last = [
+            n for n in notebooks if "results" in n.parameters or n.name == "measured_infections"
+        ]  # they quote others
         store_those(first)
         store_those([notebook for notebook in notebooks if notebook not in first + last])
         tables = [pd.read_csv(path) for path in (*REFERENCE.glob("claims.csv"), *scratch.glob("*/claims.csv"))]

@@ -53,3 +53,10 @@ def test_each_claim_has_a_kind_and_a_relative_error():
     )
     assert stored.relative_error[["occitania_before_lockdown", "power_law_p_value"]].isna().all()
     assert stored.verdict.occitania_survey_2020 == "calibrated" and len(claims.findings(stored, printed_claims())) == 12
+
+
+def test_only_a_whole_run_says_how_most_numbers_fared():
+    findings = claims.findings(claims.claims_table(""), printed_claims())
+    assert claims.in_brief(findings).startswith("Most")
+    partial = findings.assign(verdict=findings.verdict.where(findings.notebook == "power_law", "not run"))
+    assert claims.in_brief(partial).startswith("This run cannot say, since it left out 10 of the 12")

@@ -39,6 +39,7 @@ RUN = [
     "against_admissions",
     "three_explanations",
     "power_law",
+    "measured_infections",
     "regional_fit",
     "detection_rates",
     "surveillance",

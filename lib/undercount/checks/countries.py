@@ -1,6 +1,7 @@
 """`detection` in any country of the WHO's file, and against national serosurveys."""
 
 from datetime import date
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -89,6 +90,31 @@ def scores(rows: pd.DataFrame) -> pd.DataFrame:
         .rename_axis(["method", "income"])
         .sort_index(level=1, sort_remaining=False)
     )
+
+
+def against_a_constant(rows: pd.DataFrame) -> pd.DataFrame:
+    """The median error, as a factor, by survey and by country, in the countries that set no constant.
+
+    The `constant` guesses one share for a whole income group: the median of the group's other countries.
+    """
+    known = rows[rows.calibrates].groupby(["high_income", "iso2"]).prevalence.median().groupby("high_income").median()
+    tested = rows[~rows.calibrates].assign(constant=rows.high_income.map(known))
+    found = {}
+    for (high_income, group), method in product(tested.groupby("high_income"), ("deaths", "tests", "constant")):
+        errors = factor(group[method] / group.prevalence).dropna()
+        found["high" if high_income else "other", method] = {
+            "guess": known[high_income] if method == "constant" else np.nan,
+            "by_survey": errors.median(),
+            "by_country": errors.groupby(group.iso2).median().median(),
+        }
+    return pd.DataFrame(found).T.rename_axis(["income", "method"]).sort_index(level=0, sort_remaining=False)
+
+
+def readable_against_a_constant(table: pd.DataFrame) -> pd.DataFrame:
+    rows = table.reset_index()
+    guess = rows.method.mask(rows.method == "constant", rows.guess.map("a constant guess of {:.0%}".format))
+    errors = {"Median error by survey (factor)": rows.by_survey, "By country": rows.by_country}
+    return pd.DataFrame({"Income": rows.income, "From": guess, **errors}).round(1)
 
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from undercount.common.style import (
     PAPER,
     canvas,
     dots,
+    heading,
     key,
     log_axis,
     rows,
@@ -50,6 +51,15 @@ def estimates(surveys: pd.DataFrame) -> Figure:
     write(axes, 0.01, 0, "High income")
     write(axes, 0.01, divide + 0.7, "Other countries")
     key(figure, axes)
+    return figure
+
+
+@styled
+def of_country(figure: Figure, name: str) -> Figure:
+    """A figure of `detection`, with the country's name before its title."""
+    title = " ".join(figure.get_suptitle().split())
+    heading(figure, f"{name}: {title[0].lower()}{title[1:]}")
+    figure.set_label(f"{name}. {figure.get_label()}")
     return figure
 
 

@@ -14,16 +14,18 @@ FIRST_ROUND = "2020-06-07"  # the last day of REACT's first round
 
 def detection(
     fitted: pd.DataFrame | None,
-    held_out: str,
+    held_out: str | pd.DataFrame,
     admission_delay: float,
     test_delay: float,
     seed: int,
     series: str = "admissions",
     survey_bias: float | None = None,
 ) -> undercount.Detection:
-    """The seven regions' `series`, anchored on the `fitted` swabs. The survey `held_out`, if any, is only predicted."""
+    """The regions' `series`, anchored on the `fitted` swabs. `held_out`, a survey or its rows, is only predicted."""
     swabs = [] if fitted is None else [fitted.assign(held_out=False)]
-    swabs += [with_national(england.swabs(held_out)).assign(held_out=True)] if held_out else []
+    if len(held_out):
+        rows = england.swabs(held_out) if isinstance(held_out, str) else held_out
+        swabs.append(with_national(rows).assign(held_out=True))
     return undercount.detection(
         england.admissions() if series == "admissions" else None,
         england.community_cases(),
@@ -95,12 +97,16 @@ def scores(found: undercount.Detection) -> pd.Series:
     return pd.Series({**percentages, "width": (rows.fitted_high / rows.fitted_low).median()})
 
 
+def national_shares(swabs: pd.DataFrame) -> pd.Series:
+    """England's share of positive swabs, by date."""
+    rows = with_national(swabs).query("region == ''").set_index("date")
+    return rows.positive / rows.tested
+
+
 def disagreement() -> float:
     """REACT over ONS, in the median, with ONS interpolated to REACT's dates. No model goes into this."""
-    react, ons = (with_national(england.swabs(name)).query("region == ''").set_index("date") for name in SURVEYS)
-    shares = [rows.positive / rows.tested for rows in (react, ons)]
-    at_react = shares[1].resample("D").mean().interpolate().reindex(react.index)
-    return float((shares[0] / at_react).median())
+    react, ons = (national_shares(england.swabs(name)) for name in SURVEYS)
+    return float((react / ons.resample("D").mean().interpolate().reindex(react.index)).median())
 
 
 def national(found: undercount.Detection) -> pd.DataFrame:

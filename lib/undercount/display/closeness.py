@@ -12,8 +12,7 @@ def closeness(findings: pd.DataFrame) -> Figure:
     findings = findings.dropna(subset="relative_error")
     tested = findings[findings.verdict != "calibrated"]
     figure, (axes,) = canvas(
-        f"We came within 15% of {(tested.relative_error.abs() <= 0.15).sum()} of the {len(tested)} chosen results that "
-        "we could test",
+        f"We reproduce {(tested.verdict == 'reproduced').sum()} of the {len(tested)} main numbers that we could test",
         "Our value relative to the printed one for each main finding, with the printed interval.",
         height=1.6 + 0.33 * len(findings),
     )

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from undercount.common.errors import InputError
 from undercount.common.france import named
 from undercount.common.style import alternative_text, png, shown
-from undercount.common.text import estimate, estimates, factor, interval, listing, number, span
+from undercount.common.text import estimate, estimates, factor, interval, listing, number, percent, span
 from undercount.common.writing import write_csv
 from undercount.display import BANNER, SUMMARY, claims, declarations, parameters
 from undercount.display.claims import readable_claims
@@ -24,7 +24,17 @@ from undercount.display.tables import notes_html, table_html
 from undercount.sources.bundled import example, printed_claims
 
 __all__ = ["Page", "example", "say", "show", "show_notes"]
-__all__ += ["estimate", "estimates", "factor", "interval", "listing", "named", "number", "span"]  # for numbers in prose
+__all__ += [
+    "estimate",
+    "estimates",
+    "factor",
+    "interval",
+    "listing",
+    "named",
+    "number",
+    "percent",
+    "span",
+]  # for numbers in prose
 
 
 def _display(rich: Any, plain: str, **options: Any) -> None:
@@ -99,11 +109,11 @@ class Page:
             if value != usual[name].default and name not in ("out", "fit", "results")
         }
 
-    def ignores(self, *names: str, but: Sequence[str] = ()) -> None:
+    def ignores(self, *names: str, but: Sequence[str] = (), what: str = "What follows") -> None:
         """Label what follows as ignoring these parameters, or all `but` some, if the reader changed one."""
         ignored = [name for name in self.changed if name in (names or self.changed) and name not in but]
         if ignored:
-            _remark(f"What follows ignores your {listing(ignored)}.")
+            _remark(f"{what} ignores your {listing(ignored)}.")
 
     def given(self, but: Sequence[str] = (), unless_zero: Sequence[str] = ()) -> dict[str, Any]:
         """The parameters that are not empty, as keywords for a function that takes the same names."""

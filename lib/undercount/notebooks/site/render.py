@@ -14,7 +14,7 @@ from undercount.notebooks.site import markup, notebook
 
 Entries = dict[str, dict[str, Any]]  # of `run.json`, by the name of each notebook that has a page
 GROUPS = {  # of the navigation; a user's own notebooks follow
-    "The three results": ("occitania", "three_explanations", "against_admissions", "power_law"),
+    "The three results": ("occitania", "three_explanations", "against_admissions", "power_law", "measured_infections"),
     "The regional model": ("regional_fit", "detection_rates", "surveillance", "robustness", "serology_check"),
     "Beyond the papers": ("second_wave", "england", "countries"),
     "Your own data": ("own_serosurvey", "own_epidemic", "validation"),

@@ -1,0 +1,51 @@
+"""Surveys that measured infections place by place, beside each place's reported cases.
+
+Each table has the shares of people `infected` and `reported` so far, by place.
+"""
+
+import pandas as pd
+
+from undercount.sources.downloads import local
+
+SPANISH_CASES_UNTIL = "2020-04-20"  # 14 days before the middle of the survey's first round
+US_LAG = pd.Timedelta(days=7)  # cases are counted until this long before the middle of a round
+_PROVINCES = {  # other spellings, and the survey's
+    "Vizcaya": "Bizkaia",
+    "Guipúzcoa": "Gipuzkoa",
+    "Santa Cruz de Tenerife": "Tenerife",
+    "Gerona": "Girona",
+    "La Coruña": "A Coruña",
+    "Lérida": "Lleida",
+    "Orense": "Ourense",
+}
+
+
+def spain(assay: str) -> pd.DataFrame:
+    """The first round of ENE-COVID, by its `rapid` test or by the `laboratory`'s assay."""
+    survey = pd.read_excel(local("spain/Seroprevalence_data_Spain.xlsx"), index_col="Provincia")
+    rapid = pd.read_csv(local("spain/prevalencia1.csv"), index_col="provincia").rename(_PROVINCES)
+    people = pd.read_excel(local("spain/Demography_data_Spain_province.xlsx"), index_col=0).rename(_PROVINCES)
+    daily = pd.read_csv(local("spain/TimeSeries_data_Spain_datos_provincias.csv"), keep_default_na=False)
+    cases = daily[daily.fecha <= SPANISH_CASES_UNTIL].groupby("provincia_iso").num_casos.sum()
+    cases = cases.rename({"NA": "NAV"})[survey.ISO].set_axis(survey.index)  # Navarra
+    percent = {"rapid": rapid.total_porcentaje, "laboratory": survey["Round 1 positive"]}[assay]
+    return pd.DataFrame({"infected": percent[survey.index] / 100, "reported": cases / people.Population[survey.index]})
+
+
+def united_states(rounds: range) -> pd.DataFrame:
+    """The mean over those of these rounds of the CDC's survey in which a state has an estimate."""
+    survey = pd.read_csv(local("us/Nationwide_Commercial_Laboratory_Seroprevalence_Survey.csv"))
+    percent = survey["Rate (%) [Cumulative Prevalence]"]
+    survey = survey[survey.Round.isin(rounds) & (survey.Site != "US") & percent.between(0, 100, "neither")]
+    first, last = survey["Date Range of Specimen Collection"].str.split("-", expand=True).to_numpy().T
+    last = pd.to_datetime(last, format="mixed")
+    first = pd.to_datetime(
+        [day if "," in day else f"{day} {end.year}" for day, end in zip(first, last, strict=True)], format="mixed"
+    )
+    until = (first + (last - first) / 2).normalize() - US_LAG
+    history = pd.read_csv(
+        local("us/all-states-history.csv"), usecols=["date", "state", "positive"], parse_dates=["date"]
+    )
+    cases = history.set_index(["state", "date"]).positive[list(zip(survey.Site, until, strict=True))].to_numpy()
+    shares = {"infected": percent[survey.index] / 100, "reported": cases / survey["Catchment population"]}
+    return pd.DataFrame(shares).groupby(survey.Site).mean()
