@@ -1,5 +1,7 @@
 """The commands, code, links and names that the README and the manual show."""
 
+import doctest
+import inspect
 import os
 import re
 import subprocess
@@ -13,7 +15,8 @@ import pytest
 import yaml
 from helpers import ROOT
 
-from undercount.checks.autumn import READINGS
+import undercount
+from undercount.sources import bundled, downloads
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCKS = [
@@ -63,34 +66,44 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
     required = stored("three_explanations/explanations").query("edition == 'journal' and profile == 'printed'")
     required = required.query("target == 2.4").set_index("explanation")
     found = 100 - stored("robustness/sensitivity", "scenario").missed
-    autumn = stored("second_wave/autumn", "fit").rate[READINGS]
+    surveys, within = bundled.printed("serosurveys").percent, stored("power_law/effects", "effects").loc["week"]
+    laws, countries = (
+        stored("power_law/fits", [0, 1]).exponent,
+        stored("countries/against_a_constant", [0, 1]).by_country,
+    )
     phrases = [
         f"{printed.occitania_predicted}% predicted, {printed.occitania_survey_2020}% and "
         f"{printed.occitania_survey_2021_adjusted}% measured",
+        f"found {surveys.epicov_occ}% there, and {surveys.epicov_france}% in France",
+        f"a predicted {printed.france_predicted}%",
         f"{required.required.carriers:.0%} as many carriers",
         f"R0 of {required.required.r0:.2f} in place of {required.assumed.r0}",
         f"caught {printed.detection_overall:.0f}% of",
         f"power {printed.power_law_exponent}",
         f"{ours.detection_overall:.0f}% and {ours.power_law_exponent:.2f}",
-        f"one week it is {stored('power_law/effects', 'effects').exponent.week:.2f}",
-        f"found {autumn.min():.0%} to {autumn.max():.0%} of all infections",
-        f"give {found['Severity × 2/3']:.0f}% to {found['Severity × 1.5']:.0f}% found",
-        f"admission gives {found['7 days from onset to admission']:.0f}%",
-        f"factor of {stored('countries/scores', [0, 1]).error['deaths', 'high']:.1f}",
+        f"give {found.min():.0f}% to {found.max():.0f}% found",
+        f"allow {within.exponent:+.2f} to {within.reverse:+.2f}",
+        f"the power is {laws['our fit, without its artefacts', 'linear']:.2f}",
+        f"factor of {countries['high', 'deaths']:.1f}",
+        f"guess within {countries['high', 'constant']:.1f}",
         f"Python {tomllib.loads((ROOT / 'pyproject.toml').read_text())['project']['requires-python'][2:]}",
     ]
     prose = re.sub(r"```.*?```|\]\(.*?\)|<img .*?>", "", (ROOT / "README.md").read_text(), flags=re.DOTALL)
     prose = " ".join(prose.replace("−", "-").split())
     assert [phrase for phrase in phrases if phrase not in prose] == []
-    assert (
-        re.findall(
-            r"\d+",
-            re.sub(
-                "|".join(map(re.escape, [*phrases, "spring 2020", "COVID-19", "R0", '"80% constraint"'])), "", prose
-            ),
-        )
-        == []
-    )
+    others = re.sub("|".join(map(re.escape, [*phrases, "spring 2020", "COVID-19", "SARS-CoV-2", "R0"])), "", prose)
+    assert re.findall(r"\d+", others) == []
+
+
+@pytest.mark.parametrize("name", [name for name in undercount.__all__ if name.islower()])
+@pytest.mark.slow
+def test_the_example_of_each_public_function_runs(name):
+    function = getattr(undercount, name)
+    if name == "regional_fit" and (reason := downloads.missing("pullano2020")):
+        pytest.skip(reason)
+    example = doctest.DocTestParser().get_doctest(inspect.getdoc(function), {}, name, None, 0)
+    failed, tried = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example)
+    assert tried > 1 and not failed
 
 
 def test_the_citation_credits_both_papers():

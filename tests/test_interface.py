@@ -64,6 +64,7 @@ PARAMETERS = {
     "13_validation": "seed out",
     "14_countries": "place until people seed workers out",
     "15_against_admissions": "edition delay out",
+    "16_measured_infections": "draws seed out",
 }
 RATES = "region week projected projected_low projected_high rate rate_low rate_high rate_raw incidence"
 
