@@ -7,11 +7,18 @@ PIP := $(BIN)/pip install --quiet -c requirements.lock
 # Linters and type stubs newer than the lock have rules of their own, so then what they find is only advice.
 ADVICE := || test -f .venv/.unlocked
 
-.PHONY: all test quick lab bench bench-nuts reference lock
+# The three results need no download. The third runs again with the rest, to use this run's regional fit.
+REST := $(filter-out 01_% 02_%,$(basename $(notdir $(sort $(wildcard notebooks/[0-9][0-9]_*.ipynb)))))
 
-all: $(READY)
+.PHONY: all first test quick lab bench bench-nuts reference lock
+
+all: first
+	@echo "Those pages are ready, and stay if you stop here. Now the downloads and the other notebooks."
 	@$(BIN)/undercount data || echo "Carrying on without the downloads."
-	$(BIN)/undercount run
+	@$(BIN)/undercount run $(REST)
+
+first: $(READY)
+	$(BIN)/undercount run occitania three_explanations power_law
 
 test: .venv/.with-dev,lab,dask,countries
 	$(BIN)/ruff check . $(ADVICE)

@@ -102,6 +102,26 @@ def test_a_notebook_needs_the_library_the_page_and_one_subject(notebook):
     assert len(rooms) <= 1 and rooms <= {"papers.dimeglio", "papers.pullano", "checks"}
 
 
+@pytest.mark.slow
+def test_the_three_results_load_only_the_core(tmp_path):
+    """Their code is run, since an import may wait inside a function."""
+    cells = [cell for each in catalogue.select(("01", "02", "03")) for cell in nbformat.read(each.path, 4).cells]
+    lines = [cell.source.replace("draws: int = 2000", "draws: int = 100") for cell in cells if cell.cell_type == "code"]
+    script = "\n".join([*lines, "import sys; print(*sys.modules)"]).replace("**page.given()", "")
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path, check=True)
+    loaded = result.stdout.splitlines()[-1].split()
+    extras = ("undercount.reader", "undercount.methods", "undercount.equations.backcalculation")
+    assert "undercount.equations.power_law" in loaded and [name for name in loaded if name.startswith(extras)] == []
+
+
+def test_make_runs_the_three_results_first_and_every_notebook_in_the_end():
+    plan = subprocess.run(["make", "--dry-run"], cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    first, download, rest = re.findall(r"bin/undercount (data|run .*)", plan)
+    first, rest = ({each.path.stem[:2] for each in catalogue.select(tuple(line.split()[1:]))} for line in (first, rest))
+    assert (first, download, first & rest) == ({"01", "02", "03"}, "data", {"03"})
+    assert len(first | rest) == len(catalogue.shipped())
+
+
 def test_conda_the_lock_and_pyproject_are_in_step():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     wanted = [
