@@ -74,18 +74,20 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
     phrases = [
         f"{printed.occitania_predicted}% predicted, {printed.occitania_survey_2020}% and "
         f"{printed.occitania_survey_2021_adjusted}% measured",
-        f"found {surveys.epicov_occ}% there, and {surveys.epicov_france}% in France",
+        f"found {surveys.epicov_occ}% there",
+        f"{surveys.epicov_france}% in France",
         f"a predicted {printed.france_predicted}%",
-        f"{required.required.carriers:.0%} as many carriers",
+        f"{required.required.carriers:.0%} as many infected",
         f"R0 of {required.required.r0:.2f} in place of {required.assumed.r0}",
         f"caught {printed.detection_overall:.0f}% of",
         f"power {printed.power_law_exponent}",
         f"{ours.detection_overall:.0f}% and {ours.power_law_exponent:.2f}",
         f"give {found.min():.0f}% to {found.max():.0f}% found",
-        f"allow {within.exponent:+.2f} to {within.reverse:+.2f}",
+        f"power is {within.exponent:+.2f} to {within.reverse:+.2f}",
         f"the power is {laws['our fit, without its artefacts', 'linear']:.2f}",
+        f"or {laws['our fit, without its artefacts', 'log']:.2f} if fitted",
         f"factor of {countries['high', 'deaths']:.1f}",
-        f"guess within {countries['high', 'constant']:.1f}",
+        f"all of them within {countries['high', 'constant']:.1f}",
         f"Python {tomllib.loads((ROOT / 'pyproject.toml').read_text())['project']['requires-python'][2:]}",
     ]
     prose = re.sub(r"```.*?```|\]\(.*?\)|<img .*?>", "", (ROOT / "README.md").read_text(), flags=re.DOTALL)

@@ -100,7 +100,8 @@ def test_what_the_notebooks_say_of_the_stored_fits():
     assert usual.share_before.between(0.33, 0.5).all() and usual.lockdown_factor.is_monotonic_decreasing
     assert usual.log_likelihood.idxmax() in (0.3, 0.5) and usual.reproduction_before[0] > 3
     assert np.ptp(fits.groupby("delay").log_likelihood.max()) < 2
-    assert alone.misplaced.drop("fitted").min() > 2 * alone.misplaced["fitted"].max()
+    assert alone.misplaced.drop(["fitted", "laxer"]).min() > 2 * alone.misplaced["fitted"].max()
+    assert (alone.misplaced["earlier"].to_numpy() > alone.misplaced["none"].to_numpy()).all()
 
 
 @pytest.mark.downloads

@@ -13,6 +13,7 @@ from undercount.sources import surveys_by_place
 from undercount.sources.bundled import REFERENCE
 
 FALSE_POSITIVES = 0.0037  # an assumption for the laboratory's assay, to show how much a few of them matter
+LEAST = 5  # places with the fewest infected, where a survey is least sure
 US_ROUNDS = {"to August 2020": range(1, 4), "to October 2020": range(5, 8), "to January 2021": range(11, 14)}
 MODELLED = [  # place, data, and the stored table and row that they are quoted from
     ("France", "spring, all 84 points", "power_law/effects", "none"),
@@ -41,7 +42,10 @@ def exponents(measured: dict[tuple[str, str], pd.DataFrame], draws: int, seed: i
     for (place, data), shares in measured.items():
         points = pd.DataFrame({"incidence": shares.infected, "percent": 100 * shares.reported / shares.infected})
         found = power_law.with_effects(points, points.index.to_numpy(), draws, stream(seed, place, data), ["none"])
-        rows.append({"place": place, "data": data, "infections_from": "survey", **found.iloc[0]})
+        rest = points.sort_values("incidence", kind="stable")[LEAST:]
+        trimmed = power_law.with_effects(rest, rest.index.to_numpy(), 0, stream(seed), ["none"]).dropna(axis=1)
+        values = {**found.iloc[0], **trimmed.iloc[0].add_suffix("_trimmed")}
+        rows.append({"place": place, "data": data, "infections_from": "survey", **values})
     for place, data, table, row in MODELLED:
         stored = (
             pd.read_csv(REFERENCE / f"{table}.csv", index_col=0).loc[row].filter(regex="^exponent|^within|^reverse")
@@ -58,14 +62,19 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def readable_trimmed(table: pd.DataFrame) -> pd.DataFrame:
+    """The exponents of the surveys, without each one's LEAST infected places."""
+    headings = {"place": "Place", "data": "Data", "direct_trimmed": "Direct", "reverse_trimmed": "Reverse"}
+    return table[list(headings)].dropna().round(2).rename(columns=headings)
+
+
 @styled
 def shares_found(measured: dict[tuple[str, str], pd.DataFrame], published: float) -> Figure:
     """Both lines go through the middle of each panel's points, so that only their slopes differ."""
     percents = {name: (100 * each.infected, 100 * each.reported / each.infected) for name, each in measured.items()}
     laws = {name: power_law.fit(*both, "log") for name, both in percents.items()}
     figure, panels = canvas(
-        f"In {sum(law.exponent > published for law in laws.values())} of {len(laws)} sets of measurements, the share "
-        "found falls more slowly than the paper's law",
+        "The share found falls with the share infected in the United States, and less clearly in Spain",
         "The share of infections that were reported against the share of people infected, in each province or state.",
         len(measured),
         height=6,

@@ -34,7 +34,7 @@ class Setting:
     asymptomatic_infectiousness: Value = 1.0  # relative to carriers with symptoms
     cluster_share: Value = 1.0  # share of the population that the virus can reach
     lockdown_start: date | Array = LOCKDOWN_START  # the first day whose step is multiplied by c
-    lockdown_end: date = LOCKDOWN_END  # the first day whose step no longer is
+    lockdown_end: date | Array = LOCKDOWN_END  # the first day whose step no longer is
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -100,7 +100,7 @@ def states(setting: Setting, until: date = LOCKDOWN_END) -> Iterator[State]:
     state = first_day(setting)
     yield state
     first = np.asarray(setting.lockdown_start, "datetime64[D]")
-    end = np.datetime64(setting.lockdown_end, "D")
+    end = np.asarray(setting.lockdown_end, "datetime64[D]")
     for day in np.arange(np.datetime64(setting.start, "D"), np.datetime64(until, "D")):
         locked = (first <= day) & (day < end)
         state = next_day(state, setting, np.where(locked, setting.lockdown_factor, 1.0))

@@ -1,6 +1,7 @@
 """The model of Dimeglio et al. beside Occitania's hospital admissions, from 1 March to 11 May 2020."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 from itertools import product
 
 import numpy as np
@@ -95,6 +96,10 @@ def share_before(course: dict[str, float] | pd.Series) -> float:
 def alone(edition: str, delay: float) -> pd.DataFrame:
     """The share of admissions that each explanation puts on the wrong days, at `delay` and at the best of ANY_DELAY."""
     seen = observed().to_numpy()
+
+    def misplaced(setting: Setting, days: float = delay) -> float:
+        return admissions.misplaced(seen, admissions.expected(setting, days, seen))
+
     rows = []
     for profile in PROFILES:
         paper = calibrate(edition, profile).occitania
@@ -106,11 +111,13 @@ def alone(edition: str, delay: float) -> pd.DataFrame:
             "carriers": changed(paper, carriers_scale=needed.carriers),
             "r0": changed(paper, r0=needed.r0),
             "lockdown": changed(paper, lockdown_factor=0),
+            "earlier": changed(paper, lockdown_start=LOCKDOWN_START - timedelta(3)),
+            "laxer": min((changed(paper, lockdown_factor=c) for c in np.arange(0.2, 1, 0.05)), key=misplaced),
             "fitted": admissions.fit(paper, seen, _surveys()[0], delay)[0],
         }
         for name, setting in models.items():
-            tried = [delay] if name == "fitted" else dict.fromkeys([delay, *ANY_DELAY])
-            wrong = pd.Series({d: admissions.misplaced(seen, admissions.expected(setting, d, seen)) for d in tried})
+            tried = dict.fromkeys([delay, *ANY_DELAY]) if name in ("none", *needed.index) else [delay]
+            wrong = pd.Series({days: misplaced(setting, days) for days in tried})
             rows.append((profile, name, wrong[delay], wrong.min(), wrong.idxmin()))
     return pd.DataFrame(rows, columns=["profile", "explanation", "misplaced", "misplaced_at_best", "best_delay"])
 
@@ -212,7 +219,9 @@ def readable_alone(table: pd.DataFrame) -> pd.DataFrame:
         "carriers": "Fewer first carriers",
         "r0": "A lower R0",
         "lockdown": "A perfect lockdown, c = 0",
-        "fitted": "All three fitted",
+        "earlier": "Not in the paper: a lockdown three days earlier",
+        "laxer": "Not in the paper: a laxer lockdown, at its best c",
+        "fitted": "R0, c and the first carriers fitted",
         "flat": "No model: the same every day",
         "neighbours": "No model: the mean of the six nearest days",
     }

@@ -27,7 +27,7 @@ def calibrated(edition: str, profile: str, constraint: float) -> Calibration:
     return paper
 
 
-def lockdown_day(given: object, setting: Setting) -> date:
+def lockdown_day(given: object, setting: Setting, name: str = "lockdown_start") -> date:
     day = given.date() if isinstance(given, datetime) else given
     with suppress(ValueError, TypeError):
         if isinstance(day, np.datetime64):
@@ -37,7 +37,7 @@ def lockdown_day(given: object, setting: Setting) -> date:
         if setting.start <= day <= LOCKDOWN_END:
             return day
     raise InputError(
-        f"lockdown_start cannot be {str(given)!r}: give a date from {setting.start} to {LOCKDOWN_END}, in that form."
+        f"{name} cannot be {str(given)!r}: give a date from {setting.start} to {LOCKDOWN_END}, in that form."
     )
 
 
@@ -46,7 +46,8 @@ def checked(changes: dict[str, Any], setting: Setting) -> dict[str, Any]:
     for name in changes:
         check_choice("A keyword", name, tuple(field.name for field in fields(Setting)))
     check_choice("profile", changes.get("profile", setting.profile), PROFILES)
-    if "lockdown_start" not in changes:
-        return changes
-    days = [lockdown_day(day, setting) for day in np.atleast_1d(np.asarray(changes["lockdown_start"], object))]
-    return changes | {"lockdown_start": days if np.ndim(changes["lockdown_start"]) else days[0]}
+    dates: dict[str, Any] = {}
+    for name in {"lockdown_start", "lockdown_end"} & set(changes):
+        days = [lockdown_day(day, setting, name) for day in np.atleast_1d(np.asarray(changes[name], object))]
+        dates[name] = days if np.ndim(changes[name]) else days[0]
+    return changes | dates

@@ -36,7 +36,7 @@ def occitania(page: Page, model: Occitania) -> None:
     page.claim(
         "occitania_men",
         100 - page.printed("occitania_women"),
-        why="The printed shares of women and men add up to 101%.",
+        why="Ours is what the printed share of women leaves: the two printed shares add up to 101%.",
     )
     for name, start in EDITIONS.items():
         share = float(100 * start.undetected / (start.undetected + start.detected))
