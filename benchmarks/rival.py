@@ -10,10 +10,10 @@ from epydemix.population import Population
 from undercount.common.arrays import Array
 from undercount.equations.regional.disease import AGE_CLASSES, COMPARTMENTS, IA, IP, ISS, E
 from undercount.equations.regional.model import Schedule
-from undercount.equations.regional.region import Region
+from undercount.equations.regional.region import RegionInputs
 
 
-def admissions(region: Region, schedule: Schedule, runs: int) -> Array:
+def admissions(region: RegionInputs, schedule: Schedule, runs: int) -> Array:
     """Each run's total admissions. epydemix takes rates, so a daily probability p becomes −log(1 − p)."""
     disease, names = region.disease, ["S", *COMPARTMENTS, "R", "H"]
     population = Population()

@@ -7,11 +7,11 @@ import numpy as np
 
 from undercount import synthetic
 from undercount.equations.regional.fit import mean_flows, weekly_cases
-from undercount.equations.regional.region import Parameters, Region
+from undercount.equations.regional.region import Parameters, RegionInputs
 
 BASELINE = sum(synthetic.contact_layers().values()).astype(float)
 TRUTH = Parameters(0.09, 27, 6, 1.2, 0.9, np.tile([0.1, 0.3], (7, 1)))
-_BLANK = Region(
+_BLANK = RegionInputs(
     "synthetic",
     date(2020, 3, 1),
     16,

@@ -12,53 +12,51 @@ import numpy as np
 from scipy.special import xlogy
 
 from undercount.common.arrays import Array
-from undercount.equations import likelihood
 from undercount.equations.regional import fit
-from undercount.equations.regional.model import Flows, carry_on, expected, untouched
-from undercount.equations.regional.region import Parameters, Region, after_exit, until_exit
+from undercount.equations.regional.model import Flows, Schedule, carry_on, expected, untouched
+from undercount.equations.regional.region import Parameters, RegionInputs, after_exit, until_exit
 
 ROUNDS = 5
 FLOOR = "a daily median of 0 sets alpha_exit"
-Course = Callable[[float, Array], Flows]  # the weeks after the exit, day × run, for an α and the shares tested
+AfterExit = Callable[[float, Array], Flows]  # the weeks after the exit, day × run, for an α and the shares tested
 
 
-def stochastic(region: Region, early: Array, runs: int, rng: np.random.Generator) -> Course:
+def stochastic(region: RegionInputs, early: Array, runs: int, rng: np.random.Generator) -> AfterExit:
     """Every α continues the same runs with the same random numbers, so that two values can be compared."""
     model = partial(carry_on, region.disease, region.population)
     _, state = model(until_exit(region, early[None]), untouched(region.population, runs), rng)
     seed = rng.integers(2**32)
 
-    def course(alpha: float, tested: Array) -> Flows:
-        schedule = after_exit(region, np.array([early[fit.BETA] * alpha]), tested[:, None])
-        return model(schedule, state, np.random.default_rng(seed))[0]
-
-    return course
+    return lambda alpha, tested: model(_schedule(region, early, alpha, tested), state, np.random.default_rng(seed))[0]
 
 
-def on_average(region: Region, early: Array) -> Course:
+def on_average(region: RegionInputs, early: Array) -> AfterExit:
     """The expected values as the one run. They are never 0, so this takes away the floor."""
     model = partial(expected, region.disease, region.population)
     _, state = model(until_exit(region, early[None]))
-    return lambda alpha, tested: model(after_exit(region, np.array([early[fit.BETA] * alpha]), tested[:, None]), state)[
-        0
-    ]
+    return lambda alpha, tested: model(_schedule(region, early, alpha, tested), state)[0]
 
 
-def estimate(region: Region, early: Array, course: Course) -> fit.Fit:
+def _schedule(region: RegionInputs, early: Array, alpha: float, tested: Array) -> Schedule:
+    return after_exit(region, np.array([early[fit.BETA] * alpha]), tested[:, None])
+
+
+def estimate(region: RegionInputs, early: Array, after: AfterExit) -> fit.Fit:
     """`early` is step 1: β, lag, delay and α_lockdown."""
-    tested, hundredths = np.full(region.detected.shape, 0.5), 100
+    tested = np.full(region.detected.shape, 0.5)
+    hundredths = 100  # of α
     for steps in [(20, 5, 2)] + [(4, 1)] * (ROUNDS - 1):
-        flows = cache(lambda value, tested=tested: course(value / 100, tested))
+        flows = cache(lambda value, tested=tested: after(value / 100, tested))
         for step in steps:
             hundredths = _climb(lambda value, flows=flows: _score(region, flows(value)), hundredths, step)  # type: ignore[misc]
         projected = np.median(fit.weekly_cases(region, flows(hundredths)), axis=1)
-        tested = np.minimum(region.detected / np.maximum(projected, likelihood.TINY), 1).round(3)
+        tested = fit.share_tested(region.detected, projected).round(3)
     on_floor = np.isinf(_score(region, flows(max(hundredths - 4, 1))))
     parameters = Parameters(*early.tolist(), hundredths / 100, tested)  # type: ignore[call-arg]
     return fit.Fit(parameters, _score(region, flows(hundredths)), [FLOOR] if on_floor else [])
 
 
-def _score(region: Region, flows: Flows) -> float:
+def _score(region: RegionInputs, flows: Flows) -> float:
     """The log-likelihood up to a constant. One admission on a day whose median is 0 makes it −∞."""
     median = np.median(flows.admissions, axis=1)
     return float((xlogy(region.admissions[region.exit_day :], median) - median).sum())

@@ -1,4 +1,11 @@
-"""The transmission model, a day at a time: stochastic runs in one batch, and their expected-value recursion."""
+"""The transmission model, a day at a time: stochastic runs in one batch, and their expected-value recursion.
+
+Each day a susceptible person of age a is infected with probability 1 − exp(−λₐ), where the force of infection is
+
+    λₐ = susceptibilityₐ · Σ_b β·α·C[a, b] · Σ_c weight[c, b] · I[c, b] / N
+
+over ages b and compartments c, in a population of N. The infected then move by `Disease.transitions`.
+"""
 
 from typing import NamedTuple
 
@@ -46,26 +53,48 @@ def _force(disease: Disease, population: Array, schedule: Schedule) -> Array:
     return force
 
 
+def _daily_step(disease: Disease) -> Array:
+    """The linear part of a day, from row to column, on the vector (infected, S, change in S by infection)."""
+    ages, size = len(disease.mild), len(disease.progression)
+    step = np.zeros((size + 2 * ages, size + 2 * ages))
+    exposed, susceptible, change = (first + np.arange(ages) for first in (E * ages, size, size + ages))
+    step[:size, :size] = disease.progression
+    step[susceptible, susceptible] = 1
+    step[change, susceptible] = 1
+    step[change, exposed] = -1
+    return step
+
+
 def expected(
     disease: Disease, population: Array, schedule: Schedule, state: State | None = None
 ) -> tuple[Flows, State]:
-    """Replace every draw by its mean, for a batch of schedules. Also returns the last state, to carry on from."""
-    force, progression = _force(disease, population, schedule), disease.progression
-    days, batch, ages, width = force.shape
-    infected, infections = np.zeros((days + 1, batch, width)), np.zeros((days, batch, ages))
-    susceptible = np.ones((batch, 1)) * (state.susceptible if state else population)
+    """Replace every draw by its mean, for a batch of schedules. Also returns the last state, to carry on from.
+
+    A fit spends most of its time in this loop, so it works in place, on views of one array.
+    """
+    force = _force(disease, population, schedule)
+    step = _daily_step(disease)
+    days, batch, ages, size = force.shape
+    states = np.zeros((days + 1, batch, len(step)))
+    infected, susceptible, change = np.split(states, [size, size + ages], axis=-1)
     infected[0] = state.infected if state else 0
+    susceptible[0] = state.susceptible if state else population
     seeded = set(np.nonzero(schedule.seeds)[0].tolist())
-    for day in range(days):
-        lost = np.multiply(susceptible, np.expm1((force[day] @ infected[day, :, :, None])[..., 0]), out=infections[day])
-        susceptible += lost
-        np.dot(infected[day], progression, out=infected[day + 1])[:, :ages] -= lost
+    each_day = zip(force, infected[..., None], susceptible, change, states, states[1:], strict=False)
+    for day, (force_today, infected_today, susceptible_today, change_today, today, tomorrow) in enumerate(each_day):
+        minus_lambda = (force_today @ infected_today)[..., 0]
+        np.multiply(susceptible_today, np.expm1(minus_lambda), out=change_today)
+        np.dot(today, step, out=tomorrow)
         if day in seeded:
-            susceptible -= schedule.seeds[day]
-            infected[day + 1, :, ages : 2 * ages] += schedule.seeds[day]
-    onsets, admissions = (infected[:-1, :, c * ages : (c + 1) * ages].sum(-1) / disease.durations[c] for c in (IP, ISS))
-    flows = Flows(-infections.sum(-1), disease.asymptomatic * onsets, (1 - disease.asymptomatic) * onsets, admissions)
-    return flows, State(susceptible, infected[-1])
+            susceptible[day + 1] -= schedule.seeds[day]
+            infected[day + 1, :, IP * ages : (IP + 1) * ages] += schedule.seeds[day]
+    by_compartment = infected[:-1].reshape(days, batch, -1, ages)
+    all_ages = np.ones(ages)
+    onsets = by_compartment[:, :, IP] @ all_ages / disease.durations[IP]
+    admissions = by_compartment[:, :, ISS] @ all_ages / disease.durations[ISS]
+    infections = -(change[:-1] @ all_ages)
+    flows = Flows(infections, disease.asymptomatic * onsets, (1 - disease.asymptomatic) * onsets, admissions)
+    return flows, State(susceptible[-1], infected[-1])
 
 
 class Runs(NamedTuple):
@@ -90,9 +119,12 @@ def carry_on(
     disease: Disease, population: Array, schedule: Schedule, start: Runs, rng: np.random.Generator
 ) -> tuple[Flows, Runs]:
     """Continue the runs through a schedule. All of a day's moves are drawn before any is applied."""
-    force, seeds = _force(disease, population, schedule)[:, 0], np.rint(schedule.seeds[:, 0, :, None]).astype(int)
-    leave, branches = 1 / disease.durations[:, None, None], disease.branches.T[:, None]
-    susceptible, infected, runs = start.susceptible.copy(), start.infected.copy(), start.susceptible.shape[1]
+    force = _force(disease, population, schedule)[:, 0]
+    seeds = np.rint(schedule.seeds[:, 0, :, None]).astype(int)
+    leave = 1 / disease.durations[:, None, None]
+    branches = disease.branches.T[:, None]
+    susceptible, infected = start.susceptible.copy(), start.infected.copy()
+    runs = susceptible.shape[1]
     flows = np.zeros((len(Flows._fields), len(force), runs), int)
     for day in range(len(force)):
         infections = rng.binomial(susceptible, -np.expm1(force[day] @ infected.reshape(-1, runs)))

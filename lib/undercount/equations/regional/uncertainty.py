@@ -8,7 +8,7 @@ from undercount.equations import likelihood
 from undercount.equations.priors import SEVERITY_DRIFT
 from undercount.equations.regional import fit
 from undercount.equations.regional.model import Flows, expected
-from undercount.equations.regional.region import Parameters, Region, after_exit, until_exit
+from undercount.equations.regional.region import Parameters, RegionInputs, after_exit, until_exit
 
 NAMES = Parameters._fields[:5]
 # The log of transmission under the published matrices rises by about 0.3 from week 20 to week 27. A random walk with
@@ -18,7 +18,7 @@ TRANSMISSION_DRIFT = 0.12
 AGE_MIX_DRIFT = SEVERITY_DRIFT
 
 
-def slopes(region: Region, parameters: Parameters) -> tuple[Array, Array]:
+def slopes(region: RegionInputs, parameters: Parameters) -> tuple[Array, Array]:
     """Derivatives of log admissions (day × 5) and of log weekly onsets (week × 5) by NAMES, at fixed π."""
     values = np.array(parameters[:5])
     steps = 1e-5 * np.maximum(values, 0.1)
@@ -31,14 +31,17 @@ def slopes(region: Region, parameters: Parameters) -> tuple[Array, Array]:
     return (admissions[:, :5] - admissions[:, 5:]) / (2 * steps), (onsets[:, :5] - onsets[:, 5:]) / (2 * steps)
 
 
-def mean_admissions(region: Region, parameters: Parameters) -> Array:
+def mean_admissions(region: RegionInputs, parameters: Parameters) -> Array:
     return np.maximum(fit.mean_flows(region, parameters).admissions[-len(region.admissions) :], likelihood.TINY)
 
 
-def fisher_intervals(region: Region, parameters: Parameters) -> dict[str, float]:
-    """95% intervals from the Poisson information of each step; step 2 takes step 1 as known, as the paper does."""
-    (slope, _), mean = slopes(region, parameters), mean_admissions(region, parameters)
-    weighted = slope * np.sqrt(mean)[:, None]
+def fisher_intervals(region: RegionInputs, parameters: Parameters) -> dict[str, float]:
+    """95% intervals from each step's Poisson information, Σ_days μ · ∇log μ · ∇log μᵀ.
+
+    Step 2 takes step 1 as known, as the paper does.
+    """
+    slope, _ = slopes(region, parameters)
+    weighted = slope * np.sqrt(mean_admissions(region, parameters))[:, None]
     blocks = weighted[: region.exit_day, :4], weighted[region.exit_day :, 4:]
     errors = np.sqrt(np.concatenate([np.diag(np.linalg.pinv(block.T @ block)) for block in blocks]))
     return {
@@ -48,35 +51,37 @@ def fisher_intervals(region: Region, parameters: Parameters) -> dict[str, float]
     }
 
 
-def pearson_dispersion(region: Region, parameters: Parameters) -> float:
-    """1 if admissions scatter as Poisson counts do."""
+def pearson_dispersion(region: RegionInputs, parameters: Parameters) -> float:
+    """Σ (y − μ)² / μ over the degrees of freedom: 1 if admissions scatter as Poisson counts do."""
     mean = mean_admissions(region, parameters)
     return float(((region.admissions - mean) ** 2 / mean).sum() / (len(mean) - len(NAMES)))
 
 
-def lag_profile(region: Region, parameters: Parameters, reach: float) -> pd.DataFrame:
+def lag_profile(region: RegionInputs, parameters: Parameters, reach: float) -> pd.DataFrame:
     """Refit step 1 at each lag, outwards from the best, until the deviance has risen by `reach`."""
-    rows, best = {}, np.inf
+    rows = {}
+    best = np.inf
     for direction in (1, -1):
         values = np.array(parameters[:4])
         while fit.LOW[fit.LAG] <= values[fit.LAG] <= fit.HIGH[fit.LAG]:
             early = fit.refine(region, values, [fit.BETA, fit.DELAY, fit.ALPHA])
-            onsets = expected(region.disease, region.population, until_exit(region, early.values[None]))[0].symptomatic
-            rows[int(values[fit.LAG])] = (early.values[fit.BETA], early.deviance, onsets[-7:].sum())
-            best, values = min(best, early.deviance), early.values + direction * np.eye(4)[fit.LAG]
+            flows, _ = expected(region.disease, region.population, until_exit(region, early.values[None]))
+            rows[int(values[fit.LAG])] = (early.values[fit.BETA], early.deviance, flows.symptomatic[-7:].sum())
+            best = min(best, early.deviance)
+            values = early.values + direction * np.eye(4)[fit.LAG]
             if early.deviance > best + reach:
                 break
     profile = pd.DataFrame.from_dict(rows, orient="index", columns=["beta", "rise", "last_week_cases"])
     return profile.assign(rise=profile.rise - best).sort_index().rename_axis("lag")
 
 
-def sizes(region: Region, parameters: Parameters) -> Array:
+def sizes(region: RegionInputs, parameters: Parameters) -> Array:
     """The negative binomial size for each day: one value before the exit and one after."""
-    parts = (np.split(series, [region.exit_day]) for series in (region.admissions, mean_admissions(region, parameters)))
-    phases = zip(*parts, strict=True)
-    return np.concatenate(
-        [np.full(len(mean), float(f"{likelihood.fit_size(seen, mean):.2g}")) for seen, mean in phases]
-    )
+    mean = mean_admissions(region, parameters)
+    size = np.empty(len(mean))
+    for phase in (slice(region.exit_day), slice(region.exit_day, None)):
+        size[phase] = float(f"{likelihood.fit_size(region.admissions[phase], mean[phase]):.2g}")
+    return size
 
 
 def overdispersed(admissions: Array, size: Array, rng: np.random.Generator) -> Array:
@@ -84,9 +89,10 @@ def overdispersed(admissions: Array, size: Array, rng: np.random.Generator) -> A
     return np.rint(admissions * rng.gamma(size[:, None], 1 / size[:, None], admissions.shape))
 
 
-def weekly_slopes(region: Region, parameters: Parameters) -> tuple[Array, Array]:
+def weekly_slopes(region: RegionInputs, parameters: Parameters) -> tuple[Array, Array]:
     """Derivatives of log admissions and of log weekly onsets by the log of transmission from each week on."""
-    weeks, step = len(region.weekly), 1e-4
+    weeks = len(region.weekly)
+    step = 1e-4
     _, state = expected(region.disease, region.population, until_exit(region, np.array([parameters[:4]])))
     tested = np.repeat(parameters.tested[:, None], weeks + 1, axis=1)
     schedule = after_exit(region, np.full(weeks + 1, parameters.beta * parameters.alpha_exit), tested)
@@ -105,14 +111,15 @@ def age_mix_errors(weeks: int, runs: int, rng: np.random.Generator) -> Array:
     return np.exp(AGE_MIX_DRIFT * rng.standard_normal((runs, weeks)).cumsum(1))
 
 
-def bootstrap(region: Region, parameters: Parameters, runs: Flows, rng: np.random.Generator) -> Array:
+def bootstrap(region: RegionInputs, parameters: Parameters, runs: Flows, rng: np.random.Generator) -> Array:
     """Plausible weekly onsets given the data and the age mix, run × week.
 
     In each stochastic run, transmission also takes a random step each week, of which the fit knows nothing. The run is
     observed with negative binomial noise and refitted, with log admissions taken as linear in the parameters. The ratio
     of its true onsets to its refitted ones is an error that our own fit could have made.
     """
-    (slope, onset_slope), mean = slopes(region, parameters), mean_admissions(region, parameters)
+    slope, onset_slope = slopes(region, parameters)
+    mean = mean_admissions(region, parameters)
     steps = TRANSMISSION_DRIFT * rng.standard_normal((len(region.weekly), runs.admissions.shape[1]))
     steps[0] = 0  # the first week's transmission is α_exit, which is fitted
     on_admissions, on_onsets = (np.exp(each @ steps) for each in weekly_slopes(region, parameters))
@@ -120,7 +127,10 @@ def bootstrap(region: Region, parameters: Parameters, runs: Flows, rng: np.rando
 
     before, after = slice(region.exit_day), slice(region.exit_day, None)
     level = np.maximum(observed[before].sum(0), 1) / mean[before].sum()  # the seeds' luck, which the lag absorbs
-    observed, early, late = observed / level, slope[before, :4], slope[after, 4:]
+    observed = observed / level
+    early = slope[before, :4]
+    late = slope[after, 4:]
+    # Fisher scoring, from the fitted parameters: once for step 1, and to convergence for step 2.
     step_1 = np.linalg.pinv(early.T @ (mean[before, None] * early)) @ early.T @ (observed[before] - mean[before, None])
     step_2 = np.zeros((1, len(level)))
     for _ in range(8):

@@ -8,18 +8,18 @@ import pandas as pd
 from undercount.common.sweep import stream, sweep
 from undercount.equations import power_law
 from undercount.equations.regional import authors, fit
-from undercount.equations.regional.region import Region
+from undercount.equations.regional.region import RegionInputs
 from undercount.papers.pullano import spring
 from undercount.sources import pullano
 
 QUIET = ("OCC", "NOR", "CVL")
 
 
-def _their_step_1(region: Region) -> fit.Early:
+def _their_step_1(region: RegionInputs) -> fit.Early:
     return fit.Early(pullano.authors_fit().loc[region.name].to_numpy(float), np.nan, True)
 
 
-def _without_median(region: Region) -> fit.Fit:
+def _without_median(region: RegionInputs) -> fit.Fit:
     early = _their_step_1(region).values
     return authors.estimate(region, early, authors.on_average(region, early))
 
@@ -31,7 +31,7 @@ AUTHORS, RESEEDED, OURS, UNHELD = (
     "Our fit without its binomial term",
 )
 NO_MEDIAN, BINOMIAL = "Expected values for the daily median", "The binomial term of their text"
-DEPARTURES: dict[str, Callable[[Region], fit.Fit]] = {
+DEPARTURES: dict[str, Callable[[RegionInputs], fit.Fit]] = {
     NO_MEDIAN: _without_median,
     "Shares tested settled for each α": lambda region: fit.fit(region, use_detected=False, early=_their_step_1(region)),
     BINOMIAL: lambda region: fit.fit(region, early=_their_step_1(region)),
@@ -40,7 +40,7 @@ DEPARTURES: dict[str, Callable[[Region], fit.Fit]] = {
 }
 
 
-def _departure(region: Region, name: str, runs: int, seed: int) -> spring.Projection:
+def _departure(region: RegionInputs, name: str, runs: int, seed: int) -> spring.Projection:
     return spring.simulated(region, DEPARTURES[name](region), runs, stream(seed, region.name))
 
 

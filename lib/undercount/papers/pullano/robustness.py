@@ -13,10 +13,10 @@ from undercount.common.sweep import sweep
 from undercount.equations import power_law
 from undercount.equations.regional import uncertainty
 from undercount.equations.regional.fit import Early, fit, fit_early, mean_flows
-from undercount.equations.regional.region import Region
+from undercount.equations.regional.region import RegionInputs
 from undercount.papers.pullano.spring import WEEK_LABELS
 
-Change = Callable[[Region], Region]
+Change = Callable[[RegionInputs], RegionInputs]
 
 
 class Scenario(NamedTuple):
@@ -26,7 +26,7 @@ class Scenario(NamedTuple):
     use_detected: bool = True
 
 
-def assuming(region: Region, severity: float = 1, **values: Any) -> Region:
+def assuming(region: RegionInputs, severity: float = 1, **values: Any) -> RegionInputs:
     """The region with other fields of its Disease; `severity` multiplies the share admitted."""
     return replace(region, disease=replace(region.disease.with_severity(severity), **values))
 
@@ -35,7 +35,7 @@ def _disease(**values: Any) -> Change:
     return lambda region: assuming(region, **values)
 
 
-def _weekly(matrices: Callable[[Region], Array]) -> Change:
+def _weekly(matrices: Callable[[RegionInputs], Array]) -> Change:
     return lambda region: replace(region, weekly=np.broadcast_to(matrices(region), region.weekly.shape))
 
 
@@ -67,7 +67,9 @@ SCENARIOS = {  # the paper's own values are in a supplement that we do not have,
 }
 
 
-def refit(region: Region, size: float = inf, use_detected: bool = True, early: Early | None = None) -> pd.DataFrame:
+def refit(
+    region: RegionInputs, size: float = inf, use_detected: bool = True, early: Early | None = None
+) -> pd.DataFrame:
     """One region's expected weekly cases and detection rates after a new fit."""
     fitted = fit(region, size, use_detected, early)
     projected = region.by_week(mean_flows(region, fitted.parameters).symptomatic)
@@ -84,7 +86,7 @@ def refit(region: Region, size: float = inf, use_detected: bool = True, early: E
     return pd.DataFrame(columns)
 
 
-def _scenarios(region: Region, names: tuple[str, ...]) -> pd.DataFrame:
+def _scenarios(region: RegionInputs, names: tuple[str, ...]) -> pd.DataFrame:
     """Step 1 is fitted again only if the scenario changes the disease or the likelihood."""
     early, tables = fit_early(region), []
     for name in names:
@@ -96,7 +98,7 @@ def _scenarios(region: Region, names: tuple[str, ...]) -> pd.DataFrame:
 
 
 def refit_all(
-    regions: list[Region], workers: int, scheduler: str = "", names: tuple[str, ...] = tuple(SCENARIOS)
+    regions: list[RegionInputs], workers: int, scheduler: str = "", names: tuple[str, ...] = tuple(SCENARIOS)
 ) -> pd.DataFrame:
     tasks = [(region, names) for region in regions]
     return pd.concat(sweep(_scenarios, tasks, "Refitting", workers, scheduler), ignore_index=True)
@@ -118,6 +120,6 @@ def effects(refits: pd.DataFrame) -> pd.DataFrame:
 
 
 def aic_excess(refits: pd.DataFrame) -> pd.DataFrame:
-    """Region × rival contact model: its AIC less that of the weekly matrices."""
+    """RegionInputs × rival contact model: its AIC less that of the weekly matrices."""
     aic = refits.pivot_table("aic", "region", "scenario", sort=False)
     return aic[[name for name in aic if SCENARIOS[name].kind == "contacts"]].sub(aic[MAIN], axis=0)

@@ -16,7 +16,7 @@ from undercount.equations.regional import authors, uncertainty
 from undercount.equations.regional.fit import ALPHA, BETA, HELD, Fit, fit, refine, weekly_cases
 from undercount.equations.regional.model import Flows, next_generation, reproduction_number, simulate
 from undercount.equations.regional.rates import by_week, over_weeks
-from undercount.equations.regional.region import Parameters, Region
+from undercount.equations.regional.region import Parameters, RegionInputs
 from undercount.sources import pullano
 from undercount.sources.bundled import REFERENCE, printed
 
@@ -29,9 +29,9 @@ MAY_WEEKS = 3
 STORED = {"ours": REFERENCE / "regional_fit", "authors": REFERENCE / "regional_fit_authors"}
 
 
-def regions(names: str = "all") -> list[Region]:
+def regions(names: str = "all") -> list[RegionInputs]:
     return [
-        Region(
+        RegionInputs(
             name,
             START,
             LOCKDOWN_DAY,
@@ -47,17 +47,17 @@ def regions(names: str = "all") -> list[Region]:
 
 
 class Projection(NamedTuple):
-    region: Region
+    region: RegionInputs
     fit: Fit
     runs: Flows
 
 
-def simulated(region: Region, fitted: Fit, runs: int, rng: np.random.Generator) -> Projection:
+def simulated(region: RegionInputs, fitted: Fit, runs: int, rng: np.random.Generator) -> Projection:
     schedule = fitted.parameters.schedule(region)
     return Projection(region, fitted, simulate(region.disease, region.population, schedule, runs, rng))
 
 
-def project(region: Region, runs: int, rng: np.random.Generator, estimator: str = "ours") -> Projection:
+def project(region: RegionInputs, runs: int, rng: np.random.Generator, estimator: str = "ours") -> Projection:
     """The authors' estimator starts from their published step 1."""
     if estimator == "ours":
         return simulated(region, fit(region), runs, rng)
@@ -66,7 +66,7 @@ def project(region: Region, runs: int, rng: np.random.Generator, estimator: str 
 
 
 def project_all(
-    places: list[Region], runs: int, seed: int, workers: int = 1, estimator: str = "ours"
+    places: list[RegionInputs], runs: int, seed: int, workers: int = 1, estimator: str = "ours"
 ) -> list[Projection]:
     return sweep(project, [(region, runs, stream(seed, region.name), estimator) for region in places], "", workers)
 
@@ -179,7 +179,7 @@ def daily_admissions(projection: Projection) -> pd.DataFrame:
     )
 
 
-def reproduction_numbers(region: Region, fitted: Parameters) -> dict[str, float]:
+def reproduction_numbers(region: RegionInputs, fitted: Parameters) -> dict[str, float]:
     """Before, during and after the lockdown. The last is the mean over weeks 20 to 26, with isolation."""
 
     def number(contacts: Array, tested: Array | None = None) -> float:
