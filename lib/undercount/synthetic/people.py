@@ -6,12 +6,16 @@ import pandas as pd
 from undercount.common.arrays import Array
 
 RISK = np.repeat([1.6, 1.3, 0.7, 0.4], 2)  # of infection, in each stratum of `town`
+_TOWN = pd.Series(
+    [58_400, 61_100, 76_300, 74_900, 66_200, 63_500, 57_800, 43_100],
+    pd.MultiIndex.from_product([["0-19", "20-44", "45-64", "65+"], ["female", "male"]], names=["age", "sex"]),
+    name="population",
+)
 
 
 def town() -> pd.Series:
     """An invented population by age and sex."""
-    index = pd.MultiIndex.from_product([["0-19", "20-44", "45-64", "65+"], ["female", "male"]], names=["age", "sex"])
-    return pd.Series([58_400, 61_100, 76_300, 74_900, 66_200, 63_500, 57_800, 43_100], index, name="population")
+    return _TOWN.copy()
 
 
 def _volunteers() -> Array:
