@@ -59,8 +59,12 @@ class Draws(NamedTuple):
     infected: Array  # group × week × draw: infections so far
     people: Array
 
+    def compact(self) -> "Draws":
+        """In single precision, to be kept."""
+        return self._replace(compared=self.compared.astype(np.float32), infected=self.infected.astype(np.float32))
 
-class Estimates(NamedTuple):
+
+class WeeklyResults(NamedTuple):
     weeks: list[pd.DataFrame]  # for each age group
     fitted: dict[str, pd.DataFrame]  # admissions and deaths on each day, without the weekday pattern
     shares: dict[str, dict[str, Any]]  # of symptomatic cases admitted, or dying, over all ages and weeks
@@ -117,22 +121,30 @@ class Aggregator:
         both = fit.evaluate(Mean(sparse.vstack([by_week, by_day], "csr"), [logs]), draws)
         return self._by_group(both[: by_week.shape[0]]), both[by_week.shape[0] :]
 
-    def estimates(
-        self, fit: Posterior, curves: Curves, assumed: Assumptions, draws: Array, rng: np.random.Generator
-    ) -> Estimates:
-        region, course = self.region, assumed.course
+    def infections(
+        self, fit: Posterior, curves: Curves, assumed: Assumptions, draws: Array
+    ) -> tuple[Array, Array, Draws]:
+        """Projected cases and infections, as group × week × draw, and what a period's interval needs."""
         to_cases = self._to_cases(assumed)
-        run_in = Matrix([np.isin(region.infection_days, region.days[0] - 1 - np.arange(assumed.run_in()))], dtype=float)
+        run_in_days = self.region.days[0] - 1 - np.arange(assumed.run_in())
+        run_in = Matrix([np.isin(self.region.infection_days, run_in_days)], dtype=float)
         projected, compared, infections, in_run_in = self.totals(
             fit, curves.infections, [self.weekly @ to_cases, self.counted @ to_cases, self.same_week, run_in], draws
         )
         earlier = fit.evaluate(Mean(Matrix(self.parts), [curves.earlier]), draws)
         infected = earlier[:, None] + in_run_in + infections.cumsum(1)
-        per_head = infected / self.people[:, None, None]
+        return projected, infections, Draws(self.detected, compared, infected, self.people)
+
+    def estimates(
+        self, fit: Posterior, curves: Curves, assumed: Assumptions, draws: Array, rng: np.random.Generator
+    ) -> WeeklyResults:
+        region, course = self.region, assumed.course
+        projected, infections, totals = self.infections(fit, curves, assumed, draws)
+        per_head = totals.infected / self.people[:, None, None]
 
         poisson_noise = np.exp(rng.standard_normal(projected.shape) / np.sqrt(projected + 1))
         poisson_noise[..., 0] = 1
-        columns = ranged("projected", projected * poisson_noise) | rate(self.detected, compared, rng)
+        columns = ranged("projected", projected * poisson_noise) | rate(self.detected, totals.compared, rng)
         columns["incidence"] = 1e5 * columns["projected"] / self.people[:, None]
         columns |= ranged("infections", infections) | ever_infected(per_head)
 
@@ -155,5 +167,4 @@ class Aggregator:
             doubts = flags.doubts(table, per_head[group, :, 0])
             flag = flags.joined(lacks, table.rate_raw.to_numpy(), table.rate_low.to_numpy(), doubts)
             tables.append(table.assign(flag=flag))
-        kept = Draws(self.detected, compared.astype(np.float32), infected.astype(np.float32), self.people)
-        return Estimates(tables, daily, shares, kept)
+        return WeeklyResults(tables, daily, shares, totals.compact())

@@ -125,6 +125,26 @@ def fit(
     return found
 
 
+def without_tables(
+    regions: list[Region],
+    cases: list[Series],
+    surveyed: dict[str, pd.DataFrame],
+    ages: Array,
+    assumed: Assumptions,
+    seed: int,
+) -> list[Weeks]:
+    """The `weeks` of `fit`, without the cost of an interval for each week and age. With no flags, none is supported."""
+    built = model.build(regions, surveyed, assumed)
+    posterior = laplace.fit(built.problem)
+    draws = posterior.draws(DRAWS, lambda name: stream(seed, name))
+    found = []
+    for region, own, curves in zip(regions, cases, built.curves, strict=True):
+        *_, totals = weekly.Aggregator(region, own, ages).infections(posterior, curves, assumed, draws)
+        mondays = region.days[::7]
+        found.append(Weeks(mondays, np.zeros(len(mondays), bool), totals.compact()))
+    return found
+
+
 def _beside(kind: str, rows: pd.DataFrame, mean: Mean, posterior: laplace.Posterior, draws: Array) -> pd.DataFrame:
     """Each row of a survey with its own interval, and the fit's: of the population, or of a survey that is held out."""
     if "prevalence_low" not in rows:

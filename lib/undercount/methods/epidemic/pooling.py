@@ -48,6 +48,14 @@ class Pool(NamedTuple):
         last = max(own.mondays[own.supported][-1] for own in counted) + 6
         return found, sum(own.draws.people[0] for own in counted), preparing.dates(np.array([last]))[0]
 
+    def uncapped(self) -> Array:
+        """Group × week, with the regions end to end: `rate_raw` from each region's first count of cases to its last."""
+        rates = []
+        for _, _, own in self.regions:
+            counted = np.flatnonzero(~np.isnan(own.detected[0]))
+            rates.append((own.detected / np.maximum(own.compared[..., 0], 1e-9))[:, counted[0] : counted[-1] + 1])
+        return np.hstack(rates)
+
     def _pooled(self, chosen: list[Array], from_age: int) -> pd.Series | None:
         """`chosen` says which weeks of each region count."""
         groups = np.append(False, self.ages >= from_age) if from_age else np.arange(1 + len(self.ages)) == 0
