@@ -2,6 +2,7 @@
 
 from copy import deepcopy
 from functools import cache
+from math import nan
 from types import SimpleNamespace
 from typing import Any
 
@@ -18,12 +19,14 @@ from undercount.equations.regional import contacts
 from undercount.equations.regional.disease import AGE_EDGES, COVID
 from undercount.methods import options
 from undercount.methods.epidemic import analysis, reading
+from undercount.methods.epidemic.pooling import Pool
 from undercount.papers.pullano.figures.power_law import seasons
 from undercount.reader.cells import calendar
 from undercount.reader.tables import opening
 from undercount.sources import french_serology, pullano, spf, world
 from undercount.sources.bundled import printed, printed_claims
 
+Fit = undercount.Detection | Pool
 LOCKDOWN = "2020-03-17"
 MAIN, NO_LAST_ROUND, NO_SHARED_MIX = (
     "Main fit",
@@ -79,30 +82,39 @@ def _options(name: str, admission_delay: float, test_delay: float, seed: int) ->
     return SimpleNamespace(**given | {"refit": False})
 
 
-def _variant(name: str, given: SimpleNamespace, files: reading.Files | None) -> undercount.Detection:
+def _variant(name: str, given: SimpleNamespace, files: reading.Files | None, tables: bool) -> Fit:
     """The files are copied, because an analysis adds its notes to them."""
-    return analysis.analyse(given, name != NO_SHARED_MIX, deepcopy(files))
+    run = analysis.analyse if tables or name == MAIN else analysis.pool
+    return run(given, name != NO_SHARED_MIX, deepcopy(files))
 
 
-def variants(admission_delay: float, test_delay: float, seed: int, workers: int) -> dict[str, undercount.Detection]:
-    """The main fit, and each that changes one thing in it. Those with the main fit's files share one reading."""
+def variants(admission_delay: float, test_delay: float, seed: int, workers: int, tables: bool = True) -> dict[str, Fit]:
+    """The main fit, and each that changes one thing in it. Those with the main fit's files share one reading.
+
+    Without `tables`, the others hold only what `compared` and `beside_others` need, which is quicker.
+    """
     names = [*READINGS, *CHOICES[1:], NO_SEROLOGY, NO_AGES, NEITHER]
     given = {name: _options(name, admission_delay, test_delay, seed) for name in names}
     files = dict.fromkeys([MAIN, NO_SHARED_MIX, *_CHANGES], reading.read(given[MAIN], ["admissions"]))
-    found = sweep(_variant, [(name, given[name], files.get(name)) for name in names], "", workers)
+    found = sweep(_variant, [(name, given[name], files.get(name), tables) for name in names], "", workers)
     return dict(zip(names, found, strict=True))
 
 
-def compared(fits: dict[str, undercount.Detection]) -> pd.DataFrame:
+def _pool(found: Fit) -> Pool:
+    return found if isinstance(found, Pool) else found._pool
+
+
+def compared(fits: dict[str, Fit]) -> pd.DataFrame:
     """Each fit's `rate` from September to November, its worst factor from DREES, and its shares of weeks over 100%."""
     rows = {}
     for name, found in fits.items():
         drees = beside_others(found).query("source == 'DREES'")
+        over = _pool(found).uncapped() > 1
         rows[name] = {
-            **found.period("2020-09-01", "2020-11-30")[["rate", "rate_low", "rate_high"]],
+            **_pool(found).over("2020-09-01", "2020-11-30", 0)[["rate", "rate_low", "rate_high"]],
             "from_drees": factor(drees.ours / drees.percent).max(),
-            "over": (found.rates.rate_raw > 1).mean(),
-            "over_by_age": (found.by_age.rate_raw > 1).mean(),
+            "over": over[0].mean(),
+            "over_by_age": over[1:].mean() if len(over) > 1 else nan,
         }
     return pd.DataFrame(rows).T.rename_axis("fit")
 
@@ -135,7 +147,7 @@ def _people() -> pd.DataFrame:
     return table.cells[table.cells.region.isin(STUDIED)]
 
 
-def beside_others(found: undercount.Detection) -> pd.DataFrame:
+def beside_others(found: Fit) -> pd.DataFrame:
     """The estimates of DREES and Hozé et al., each with ours of the same period and ages, in percent.
 
     Ours is not capped, though its interval is. It is missing where it needs ages that the fit lacks.
@@ -143,8 +155,8 @@ def beside_others(found: undercount.Detection) -> pd.DataFrame:
     others = printed("detection_estimates")
     ours = {}
     for name, row in others.iterrows():
-        if not row.from_age or len(found.by_age):
-            period = found.period(row.first_day, row.last_day, row.from_age)
+        if not row.from_age or len(_pool(found).ages):
+            period = _pool(found).over(row.first_day, row.last_day, row.from_age)
             ours[name] = interval(period.rename({"rate": "capped", "rate_raw": "rate"}), row.quantity, 100)
     return others.join(pd.DataFrame(ours, ["ours", "ours_low", "ours_high"]).T)
 

@@ -18,11 +18,7 @@ from undercount.methods.epidemic.result import Detection
 from undercount.methods.result import files_among
 
 
-def analyse(given: SimpleNamespace, shared_age_mix: bool = True, files: Files | None = None) -> Detection:
-    """`shared_age_mix` is no option. It is there to show what that part of the model changes.
-
-    `files` are those of `given`, if they were read already.
-    """
+def _prepared(given: SimpleNamespace, shared_age_mix: bool, files: Files | None) -> tuple:
     assumed = assumptions.of(given)._replace(shared_age_mix=shared_age_mix)
     files = files or reading.read(given, assumed.published())
     bands = preparing.bands(files.places[0], assumed.published(), [each.rows for each in files.surveys.values()])
@@ -37,11 +33,29 @@ def analyse(given: SimpleNamespace, shared_age_mix: bool = True, files: Files | 
     _refuse_if_none(regions, failed, files)
     _check_changes(assumed, regions)
     surveyed = {kind: preparing.survey_rows(each, regions) for kind, each in files.surveys.items()}
-    earlier_given = given.infected_before is not None
-    if not earlier_given and "serology" in surveyed and _shows_earlier(surveyed["serology"], regions):
+    if given.infected_before is None and "serology" in surveyed and _shows_earlier(surveyed["serology"], regions):
         assumed = assumed._replace(earlier=antibodies.UNKNOWN_EARLIER)
-
     groups = [regions] if surveyed else [[region] for region in regions]
+    return assumed, files, bands, regions, cases, failed, surveyed, groups
+
+
+def pool(given: SimpleNamespace, shared_age_mix: bool = True, files: Files | None = None) -> Pool:
+    """Only what `Detection.period` needs. Every region must have a fit."""
+    assumed, files, bands, _, cases, failed, surveyed, groups = _prepared(given, shared_age_mix, files)
+    if failed:
+        _refuse_if_none([], failed, files)
+    shared = surveyed, bands.results, assumed, int(given.seed)
+    fits = [fitting.without_tables(group, [cases[region.name] for region in group], *shared) for group in groups]
+    return Pool([own for fit in fits for own in fit], bands.results, int(given.seed))
+
+
+def analyse(given: SimpleNamespace, shared_age_mix: bool = True, files: Files | None = None) -> Detection:
+    """`shared_age_mix` is no option. It is there to show what that part of the model changes.
+
+    `files` are those of `given`, if they were read already.
+    """
+    assumed, files, bands, regions, cases, failed, surveyed, groups = _prepared(given, shared_age_mix, files)
+    earlier_given = given.infected_before is not None
     shared = surveyed, bands.results, assumed, int(given.seed), given.refit
     tasks = [(group, [cases[region.name] for region in group], *shared) for group in groups]
     outcomes = sweep(_attempt, tasks, "Fitting" if given.progress else "", workers=0 if len(groups) > 12 else 1)
