@@ -1,4 +1,4 @@
-"""Detection rates: detected cases over projected cases, with the range of the runs."""
+"""Detection rates: detected cases over projected cases, with the range of the runs (Pullano et al., Table 1)."""
 
 from typing import Any
 

@@ -1,7 +1,7 @@
 """A share and its variance under a sampling design: weights, clusters within strata, and calibration.
 
-The variance is by linearisation, with clusters taken as drawn with replacement. Arrays have one row for each cell of
-people who are alike, and where they have two columns, those are the negatives and the positives.
+The variance is by linearisation, with clusters taken as drawn with replacement, as in Lumley's R package survey. Arrays
+have one row for each cell of people who are alike. Where they have two columns, those are negatives and positives.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from undercount.common.arrays import Array
-from undercount.equations.serology.intervals import student
+from undercount.equations.serology.intervals import t_quantile
 
 RESULTS = np.array([0.0, 1.0])
 
@@ -43,13 +43,17 @@ class Design(NamedTuple):
         return int(units) - len(np.unique(self.stratum[cells]))
 
     def variance(self, influence: Array) -> float:
-        """Of the total of weight × influence. A stratum with one cluster is compared with the overall mean, 0."""
+        """Of the total of weight × influence: Σ_strata n / (n − 1) · Σ (z − z̄)², over a stratum's n units' totals z.
+
+        A stratum with one cluster is compared with the overall mean, 0.
+        """
         unit, stratum = self.units()
         totals = np.bincount(unit, (self.weights * influence).sum(1))
-        squares = (self.squares * influence**2).sum(1) if self.cluster is None else totals**2
-        drawn, sums, squares = self.drawn(), np.bincount(stratum, totals), np.bincount(stratum, squares)
-        spread = (squares - sums**2 / np.maximum(drawn, 1)) * drawn / np.maximum(drawn - 1, 1)
-        return float(np.maximum(np.where(drawn > 1, spread, squares), 0).sum())
+        unit_squares = (self.squares * influence**2).sum(1) if self.cluster is None else totals**2
+        n = self.drawn()
+        sums, squares = np.bincount(stratum, totals), np.bincount(stratum, unit_squares)
+        by_stratum = (squares - sums**2 / np.maximum(n, 1)) * n / np.maximum(n - 1, 1)
+        return float(np.maximum(np.where(n > 1, by_stratum, squares), 0).sum())
 
 
 class Calibration(NamedTuple):
@@ -61,7 +65,7 @@ class Calibration(NamedTuple):
 class Share(NamedTuple):
     value: float
     influence: Array  # cell × result: how far a unit of sampling weight moves the value
-    kish: float  # the size of a simple random sample whose weights are as even
+    kish: float  # Kish's effective sample size, (Σ w)² / Σ w²
 
 
 def share(design: Design, calibration: Calibration, domain: Array) -> Share:
@@ -74,12 +78,10 @@ def share(design: Design, calibration: Calibration, domain: Array) -> Share:
         # After raking, R's survey regresses without the sampling weights. That errs on the wide side, and we follow it.
         weights = (design.people if calibration.raked else design.weights) * (calibration.factors > 0)[:, None]
         normal = (levels.T @ sparse.diags_array(weights.sum(1)) @ levels).toarray()
-        residuals = (
-            residuals - (levels @ np.linalg.lstsq(normal, levels.T @ (weights * residuals).sum(1), 1e-12)[0])[:, None]
-        )
-    return Share(
-        value, calibration.factors[:, None] * residuals, float(total**2 / (factors**2 @ design.squares.sum(1)))
-    )
+        coefficients = np.linalg.lstsq(normal, levels.T @ (weights * residuals).sum(1), 1e-12)[0]
+        residuals = residuals - (levels @ coefficients)[:, None]
+    kish = float(total**2 / (factors**2 @ design.squares.sum(1)))
+    return Share(value, calibration.factors[:, None] * residuals, kish)
 
 
 def absorbed(design: Design, calibration: Calibration) -> float:
@@ -94,11 +96,15 @@ def absorbed(design: Design, calibration: Calibration) -> float:
     sizes = np.bincount(unit, weights)
     shared = levels.T @ sparse.csr_array((weights, (np.arange(len(unit)), unit)))  # level × cluster
     between = (shared @ sparse.diags_array(1 / np.where(sizes > 0, sizes, 1)) @ shared.T).toarray()
-    within = (levels.T @ sparse.diags_array(weights) @ levels).toarray()
-    used, strata = np.trace(np.linalg.lstsq(within, between, 1e-12)[0]), len(np.unique(stratum[sizes > 0]))
+    total = (levels.T @ sparse.diags_array(weights) @ levels).toarray()
+    used = np.trace(np.linalg.lstsq(total, between, 1e-12)[0])
+    strata = len(np.unique(stratum[sizes > 0]))
     return float((used - strata) / max((sizes > 0).sum() - strata, 1))
 
 
 def korn_graubard(effective: float, tested: float, freedom: int) -> float:
-    """The effective sample size, reduced for the few degrees of freedom behind its variance."""
-    return effective * (student(max(tested - 1, 1)) / student(freedom)) ** 2
+    """The effective sample size, reduced for the few degrees of freedom behind its variance.
+
+    Korn and Graubard, Survey Methodology 24 (1998).
+    """
+    return effective * (t_quantile(max(tested - 1, 1)) / t_quantile(freedom)) ** 2

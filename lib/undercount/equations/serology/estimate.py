@@ -1,6 +1,6 @@
 """One group's prevalence: weighted, corrected for the test, with an interval that reflects both."""
 
-from math import exp, isinf, nan, sqrt
+from math import exp, nan, sqrt
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from undercount.equations.serology.intervals import (
     clopper_pearson,
     corrected_interval,
     rogan_gladen,
-    student,
+    t_quantile,
 )
 
 LEAST_VARIANCE = 0.05  # of that of independent people with these weights
@@ -30,7 +30,8 @@ def effective_size(design: Design, found: Share, domain: Array, designed: bool) 
         variance = (design.squares * found.influence**2).sum()
         size = min(found.kish, binomial / variance) if binomial > 1e-12 else found.kish
         return size, size
-    variance, freedom = design.variance(found.influence), design.freedom(domain)
+    variance = design.variance(found.influence)
+    freedom = design.freedom(domain)
     if freedom < 1:
         return nan, nan
     size = binomial / variance if variance > LEAST_VARIANCE * binomial / found.kish and binomial > 1e-12 else found.kish
@@ -40,8 +41,9 @@ def effective_size(design: Design, found: Share, domain: Array, designed: bool) 
 def crude(design: Design, domain: Array) -> dict[str, float]:
     """The plain share positive. Its interval is exact, or that of Korn and Graubard if there are clusters."""
     tested, positive = design.people[domain].sum(), design.people[domain, 1].sum()
-    size, plain = tested, design.unweighted()
+    size = tested
     if design.cluster is not None:
+        plain = design.unweighted()
         _, size = effective_size(plain, share(plain, Calibration(np.ones(len(domain))), domain), domain, designed=True)
     low, high = (nan, nan) if np.isnan(size) else clopper_pearson(size * (positive / tested), size)
     return {
@@ -68,15 +70,17 @@ def prevalence(apparent: float, size: float, sensitivity: Accuracy, specificity:
 def ratio(
     group: Share, first: Share, variances: tuple[float, float, float], freedom: int, specificity: Accuracy
 ) -> dict[str, float]:
-    """One corrected prevalence over another. The sensitivity cancels, and the interval is symmetric in the logarithm.
+    """One corrected prevalence over another. The sensitivity cancels: it is (p + Sp − 1) / (p₁ + Sp − 1).
 
-    `variances` are those of the two shares, then their covariance.
+    The interval is by the delta method, on the logarithm. `variances` are those of p and p₁, then their covariance.
     """
     top, bottom = (each.value + specificity.value - 1 for each in (group, first))
     found = {"ratio": max(top, 0) / bottom if bottom > 0 else nan, "ratio_low": nan, "ratio_high": nan}
     if top > 0 and bottom > 0 and freedom >= 1 and max(group.value, first.value) < 1:
-        of_test = 0 if isinf(specificity.samples) else adjusted(specificity)[1] * (1 / top - 1 / bottom) ** 2
-        variance = variances[0] / top**2 + variances[1] / bottom**2 - 2 * variances[2] / (top * bottom) + of_test
-        reach = exp(min(student(freedom) * sqrt(max(variance, 0)), 50))
-        found |= {"ratio_low": found["ratio"] / reach, "ratio_high": found["ratio"] * reach} if reach > 1 + 1e-9 else {}
+        of_group, of_first, covariance = variances
+        of_test = adjusted(specificity)[1] * (1 / top - 1 / bottom) ** 2
+        log_variance = of_group / top**2 + of_first / bottom**2 - 2 * covariance / (top * bottom) + of_test
+        factor = exp(min(t_quantile(freedom) * sqrt(max(log_variance, 0)), 50))
+        if factor > 1 + 1e-9:
+            found |= {"ratio_low": found["ratio"] / factor, "ratio_high": found["ratio"] * factor}
     return found

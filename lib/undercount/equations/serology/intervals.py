@@ -22,13 +22,13 @@ def clopper_pearson(positive: float, tested: float) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def student(freedom: float) -> float:
-    """The number of standard errors on either side of a 95% interval."""
+def t_quantile(freedom: float) -> float:
+    """Student's: the number of standard errors on either side of a 95% interval."""
     return float(stdtrit(freedom, 0.975))
 
 
 def rogan_gladen(apparent: float, sensitivity: float, specificity: float) -> float:
-    """True prevalence from apparent prevalence, not clipped."""
+    """True prevalence from apparent prevalence, not clipped (Rogan and Gladen, 1978)."""
     return (apparent + specificity - 1) / (sensitivity + specificity - 1)
 
 
@@ -36,7 +36,8 @@ def lang_reiczigel(apparent: float, tested: float, sensitivity: Accuracy, specif
     """The interval of Lang and Reiczigel (2014), not clipped. Their equation 4 misprints (1 − P)² as (1 + P)²."""
     n = tested + Z95**2
     shrunk = (tested * apparent + Z95**2 / 2) / n
-    (se, se_variance), (sp, sp_variance) = adjusted(sensitivity), adjusted(specificity)
+    se, se_variance = adjusted(sensitivity)
+    sp, sp_variance = adjusted(specificity)
     if se + sp <= 1:
         return -inf, inf
     p = rogan_gladen(shrunk, se, sp)
@@ -58,8 +59,7 @@ def corrected_interval(
 ) -> tuple[float, float]:
     """The exact interval carried through Rogan–Gladen if the accuracy is known, otherwise Lang–Reiczigel."""
     if isinf(sensitivity.samples) and isinf(specificity.samples):
-        low, high = clopper_pearson(apparent * tested, tested)
-        return rogan_gladen(low, sensitivity.value, specificity.value), rogan_gladen(
-            high, sensitivity.value, specificity.value
-        )
+        ends = clopper_pearson(apparent * tested, tested)
+        low, high = (rogan_gladen(end, sensitivity.value, specificity.value) for end in ends)
+        return low, high
     return lang_reiczigel(apparent, tested, sensitivity, specificity)

@@ -37,10 +37,12 @@ def calibrate(
     def weights(multipliers: Array) -> Array:
         return start * _ratio(membership @ multipliers, method, *bounds)
 
-    def misses(multipliers: Array) -> Array:
+    def relative_errors(multipliers: Array) -> Array:
         return (tested * weights(multipliers)) @ membership / totals - 1
 
-    best = scipy.optimize.least_squares(misses, np.zeros(len(totals)), xtol=1e-14, ftol=1e-14, gtol=1e-14, max_nfev=300)
+    best = scipy.optimize.least_squares(
+        relative_errors, np.zeros(len(totals)), xtol=1e-14, ftol=1e-14, gtol=1e-14, max_nfev=300
+    )
     if np.abs(best.fun).max() > 1e-6:
         raise FitError(f"no {method} weights meet the margins")
     return weights(best.x)

@@ -16,22 +16,25 @@ class Gamma(NamedTuple):
     shape: float
     mean: float  # days
 
-    def at_edges(self) -> Array:
+    def cdf_at_edges(self) -> Array:
         return gammainc(self.shape, EDGES * self.shape / self.mean)
 
     def shares(self) -> Array:
-        return np.diff(self.at_edges())
+        return np.diff(self.cdf_at_edges())
 
     def draw(self, intervals: Array, rng: np.random.Generator) -> Array:
         """Whole days, each inside its declared interval."""
-        cumulative = self.at_edges()
+        cumulative = self.cdf_at_edges()
         quantiles = rng.uniform(cumulative[intervals], cumulative[intervals + 1])
         delay = stats.gamma.ppf(np.minimum(quantiles, 1 - 1e-12), self.shape, scale=self.mean / self.shape)
         return np.where(intervals == 0, np.rint(delay), np.maximum(np.ceil(delay), EDGES[intervals] + 1)).astype(int)
 
 
 def fit_gamma(counts: Array) -> Gamma:
-    """Interval-censored maximum likelihood, from the counts or shares in the five intervals."""
+    """Interval-censored maximum likelihood: it maximises Σₖ countₖ · log(F(edgeₖ₊₁) − F(edgeₖ)).
+
+    `counts` are the counts or shares in the five intervals.
+    """
 
     def loss(logs: Array) -> float:
         return -xlogy(counts / counts.sum(), np.maximum(Gamma(*np.exp(logs)).shares(), 1e-300)).sum()

@@ -45,9 +45,9 @@ def days_to_onset(
     silent = declared == NO_SYMPTOMS
     never = silent & (rng.random(len(declared)) < asymptomatic)
     intervals = np.where(silent, rng.choice(INTERVALS, len(declared), p=delay.shares()), declared)
-    return np.where(
-        silent & ~never, rng.geometric(1 / prodromal_days, len(declared)), -delay.draw(intervals, rng)
-    ), ~never
+    until_onset = rng.geometric(1 / prodromal_days, len(declared))
+    since_onset = delay.draw(intervals, rng)
+    return np.where(silent & ~never, until_onset, -since_onset), ~never
 
 
 def weekly_onsets(
@@ -58,12 +58,15 @@ def weekly_onsets(
     prodromal_days: float = COVID.prodromal_days,
 ) -> pd.DataFrame:
     """`symptomatic` and `asymptomatic` cases by the Monday of their onset: median and 95% range of the draws."""
-    declared, months = records.declared.to_numpy(float), (12 * records.date.dt.year + records.date.dt.month).to_numpy()
+    declared = records.declared.to_numpy(float)
+    months = (12 * records.date.dt.year + records.date.dt.month).to_numpy()
     groups = list(records.groupby(["region", records.date.dt.to_period("W")]).indices.values())
-    delays, tables = monthly_delays(declared, months), []
+    delays = monthly_delays(declared, months)
+    tables = []
     for draw in range(draws):
         filled = fill_missing(declared, groups, rng)
-        shift, symptomatic = np.zeros(len(records), int), np.zeros(len(records), bool)
+        shift = np.zeros(len(records), int)
+        symptomatic = np.zeros(len(records), bool)
         for month, delay in delays.items():
             here = months == month
             shift[here], symptomatic[here] = days_to_onset(filled[here], delay, asymptomatic, prodromal_days, rng)
@@ -71,7 +74,6 @@ def weekly_onsets(
         cases = pd.DataFrame({"symptomatic": symptomatic, "asymptomatic": ~symptomatic}, index=records.index)
         tables.append(cases.groupby(onset - pd.to_timedelta(onset.dt.day_of_week, "D")).sum().assign(draw=draw))
     wide = pd.concat(tables).pivot(columns="draw").fillna(0).rename_axis("week")
-    columns = median_range("symptomatic", wide.symptomatic.T.to_numpy()) | median_range(
-        "asymptomatic", wide.asymptomatic.T.to_numpy()
-    )
+    columns = median_range("symptomatic", wide.symptomatic.T.to_numpy())
+    columns |= median_range("asymptomatic", wide.asymptomatic.T.to_numpy())
     return pd.DataFrame(columns, index=wide.index)

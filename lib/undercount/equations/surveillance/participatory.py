@@ -44,28 +44,22 @@ def weekly_incidence(records: pd.DataFrame, population: pd.Series) -> pd.DataFra
     for week, reports in records.assign(suspect=is_suspect(records)).groupby("week"):
         cells = reports.groupby(list(population.index.names)).suspect.agg(["size", "sum"])
         tested, positive = cells["size"].to_numpy(), cells["sum"].to_numpy()
-        people, everyone = np.column_stack([tested - positive, positive]), np.ones(len(cells), bool)
+        people = np.column_stack([tested - positive, positive])
+        everyone = np.ones(len(cells), bool)
         sample = Design(people, people, people, np.zeros(len(cells), int), None)
         found = share(sample, Calibration(population.loc[cells.index].to_numpy() / tested), everyone)
         _, size = effective_size(sample, found, everyone, designed=False)
         rows[week] = (positive.sum() / tested.sum(), found.value, *clopper_pearson(found.value * size, size))
-    return 100 * pd.DataFrame.from_dict(
-        rows, orient="index", columns=["crude", "incidence", "incidence_low", "incidence_high"]
-    ).rename_axis("week")
+    columns = ["crude", "incidence", "incidence_low", "incidence_high"]
+    return 100 * pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("week")
 
 
 def cascade(counts: dict[str, float]) -> pd.DataFrame:
     """The percentage who go on from each of STAGES to the next, with exact intervals."""
-    rows = {
-        after: [
-            counts[after],
-            *(
-                100 * share
-                for share in (counts[after] / counts[before], *clopper_pearson(counts[after], counts[before]))
-            ),
-        ]
-        for before, after in pairwise(STAGES)
-    }
+    rows = {}
+    for before, after in pairwise(STAGES):
+        low, high = clopper_pearson(counts[after], counts[before])
+        rows[after] = [counts[after], 100 * (counts[after] / counts[before]), 100 * low, 100 * high]
     return pd.DataFrame.from_dict(rows, orient="index", columns=["people", "percent", "percent_low", "percent_high"])
 
 
