@@ -52,7 +52,7 @@ def test_shares_of_the_gap_stay_between_0_and_100(target):
         (lambda: undercount.occitania(edition="2021"), "preprint or journal"),
         (lambda: undercount.occitania().plot("map"), "prediction or profiles or curves"),
         (lambda: undercount.explanations(targets=[9]), "target cannot be"),
-        (lambda: undercount.regional_fit("Paris"), "region cannot be 'PARIS'"),
+        (lambda: undercount.regional_fit("Paris"), "region cannot be 'Paris'"),
         (lambda: undercount.power_law(pd.DataFrame({"rate": [0.1]})), "columns incidence and rate"),
         (lambda: undercount.power_law(pd.DataFrame({"rate": [20, 30], "incidence": [1, 2]})), "mostly over 1"),
         (lambda: undercount.RegionalFit.load().parameters, "loaded fit has no parameters"),

@@ -1,5 +1,7 @@
 """Pullano et al.: the regional model, fitted to admissions."""
 
+import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -7,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from undercount.common.errors import InputError, check_choice, check_range
-from undercount.common.france import STUDIED, named
+from undercount.common.france import LEGEND, STUDIED, named
 from undercount.common.text import estimates
 from undercount.display.result import Model
 from undercount.papers.pullano import robustness, spring
@@ -51,11 +53,14 @@ class RegionalFit(Model):
         """In the layout and units of the paper's Table 1."""
         return spring.table1(self.results)
 
-    @cached_property
-    def _diagnosis(self) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
+    def _fitted(self) -> list[spring.Projection]:
         if not self.projections:
             raise InputError("A loaded fit has no parameters. Call undercount.regional_fit() to fit them.")
-        return spring.diagnose(self.projections)
+        return self.projections
+
+    @cached_property
+    def _diagnosis(self) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
+        return spring.diagnose(self._fitted())
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -65,7 +70,7 @@ class RegionalFit(Model):
     def deviance_lost(self) -> pd.Series:
         """By region, how much worse step 1 fits at the authors' lag and delay."""
         theirs = pullano.authors_fit()
-        return pd.Series({p.region.name: spring.deviance_lost(p, theirs.loc[p.region.name]) for p in self.projections})
+        return pd.Series({p.region.name: spring.deviance_lost(p, theirs.loc[p.region.name]) for p in self._fitted()})
 
     def summary(self) -> pd.DataFrame:
         columns = {
@@ -77,7 +82,9 @@ class RegionalFit(Model):
 
     def beside_printed(self, column: str) -> pd.DataFrame:
         """One column of Table 1, such as `rate_w26`: printed, by the authors' estimator, and by our fit."""
-        columns = {"printed": estimates(printed("pullano_table1").reindex(columns=self.table1().columns), column)}
+        names = self.table1().columns
+        check_choice("The column", column, tuple(names[~names.str.endswith(("_low", "_high"))]))
+        columns = {"printed": estimates(printed("pullano_table1").reindex(columns=names), column)}
         for fit in sorted([self, self.other()], key=lambda each: each.estimator):
             cells = estimates(fit.table1(), column, digits=3 if column.startswith("projected") else 2)
             columns[fit.label] = cells if column.endswith("w20") else fit.marked(cells)
@@ -114,6 +121,23 @@ class RegionalFit(Model):
         return {each.region.name: spring.daily_admissions(each) for each in self.projections}
 
 
+def _letters(name: object) -> str:
+    """Without case, accents, spaces or punctuation."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", str(name)).casefold())
+
+
+def _short_names(regions: str | Sequence[str]) -> str:
+    """As `spring.regions` takes them, from short or full names."""
+    known = {_letters(name): short for short in STUDIED for name in (short, named(short))}
+    known |= {"all": "all", "france": "all"}
+    given = regions.split(",") if isinstance(regions, str) else list(regions)
+    for name in given or [""]:
+        if _letters(name) not in known:
+            raise InputError(f"A region cannot be {name!r}: give all, or short or full names from {LEGEND}.")
+    chosen = dict.fromkeys(known[_letters(name)] for name in given)
+    return "all" if "all" in chosen else ",".join(chosen)
+
+
 def regional_fit(
     regions: str | Sequence[str] = "all",
     *,
@@ -129,7 +153,7 @@ def regional_fit(
     """Fit the model of Pullano et al. to each region's admissions, and project its cases. It needs `undercount data`.
 
     Args:
-        regions: Short names such as "IDF,OCC", or "all" for the 12 and France.
+        regions: Short or full names, such as "IDF,Bretagne", or "all" for the 12 and France.
         estimator: "ours" follows the paper's text. "authors" follows their code, from their published step 1.
         severity: Multiplies the share of cases admitted.
         admission_days: Mean days from onset to admission.
@@ -138,10 +162,14 @@ def regional_fit(
         runs: Stochastic runs for each region.
         seed: For those runs.
         workers: Processes; 0 uses every core. The numbers do not depend on it.
+
+    Example:
+        >>> import undercount
+        >>> fit = undercount.regional_fit("Bretagne", runs=50)
+        >>> print(fit.parameters.r_lockdown["BRE"].round(1))  # the reproduction number in the lockdown
+        0.7
     """
-    names = [name.strip().upper() for name in (regions.split(",") if isinstance(regions, str) else regions)]
-    for name in names or [""]:
-        check_choice("A region", name, ("ALL", *STUDIED))
+    names = _short_names(regions)
     check_choice("estimator", estimator, tuple(LABELS))
     check_range("severity", severity, 0.001)
     check_range("admission_days", admission_days, 1)
@@ -151,7 +179,7 @@ def regional_fit(
     check_range("seed", seed, 0)
     check_range("workers", workers, 0)
     assumed = {"admission_days": admission_days, "asymptomatic": asymptomatic, "isolation": isolation}
-    places = spring.regions("all" if "ALL" in names else ",".join(dict.fromkeys(names)))
+    places = spring.regions(names)
     places = [robustness.assuming(region, severity, **assumed) for region in places]
     if estimator == "authors" and (severity, *assumed.values()) != (1, 2.3, 0.4, 0.9):
         raise InputError(

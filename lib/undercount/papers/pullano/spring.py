@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from undercount.common.arrays import Z95, Array, median_range
-from undercount.common.errors import InputError
+from undercount.common.errors import InputError, check_choice
 from undercount.common.france import STUDIED
 from undercount.common.sweep import stream, sweep
 from undercount.equations.regional import authors, uncertainty
@@ -91,6 +91,7 @@ class Results:
         return self.week(26).query("rate > 0.95").index.tolist()
 
     def week(self, number: int) -> pd.DataFrame:
+        check_choice("The week", str(number), tuple(map(str, WEEKS)))
         return self.detection_rates[self.detection_rates.week == f"2020-W{number}"].set_index("region")
 
     def points(self) -> pd.DataFrame:
