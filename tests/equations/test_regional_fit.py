@@ -139,6 +139,16 @@ def test_a_national_interval_needs_the_error_that_regions_share():
     assert found.width["France", "ours"] > 1.3 * found.width["France", coverage.WITHOUT_AGE_MIX]
 
 
+def test_the_monte_carlo_error_counts_epidemics_and_not_weeks():
+    """Of 12 epidemics in 3 regions, half are covered in all their weeks and half in none."""
+    rows = product(["region", "France"], range(12), ["truth"], coverage.NAMES, range(7))
+    checks = pd.DataFrame(rows, columns=["level", "epidemic", "truth", "method", "week"])
+    checks["covered"] = 100.0 * (checks.epidemic % 2)
+    found, sd = coverage.overall(checks, regions=3), 50 * np.sqrt(12 / 11)
+    assert found.xs("ours", level="method").error.tolist() == pytest.approx(sd * np.sqrt([1 / 12, 1 / 12 + 1 / 3]))
+    assert coverage.readable(coverage.overall(checks, regions=12))["Ours (%)"].tolist() == ["50 ± 15", "50 ± ?"]
+
+
 def test_the_authors_estimator_recovers_alpha_and_has_a_floor_where_admissions_are_few():
     early, rng = np.array(TRUTH[:4], float), np.random.default_rng(1)
     found = authors.estimate(REGION, early, authors.on_average(REGION, early))
