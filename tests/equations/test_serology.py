@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from undercount import serosurvey
+from undercount import serosurvey, synthetic
 from undercount.checks import validation
 from undercount.common.errors import FitError
 from undercount.equations.serology import estimate, weighting
@@ -77,7 +77,23 @@ def test_the_estimate_is_a_fraction_inside_its_interval(positive, se, sp, sample
     assert found["prevalence_raw"] * se + (1 - found["prevalence_raw"]) * (1 - sp) == pytest.approx(positive / 200)
 
 
-@pytest.mark.slow
+@pytest.mark.parametrize(("level", "people"), [(0.01, 3000), (0.1, 300), (0.4, 3000)])
+def test_the_simulations_estimate_as_the_public_function_does(level, people):
+    rng, test = np.random.default_rng(1), (Accuracy(150 / 180, 180), Accuracy(317 / 320, 320))
+    accuracy = {"sensitivity": "150/180", "specificity": "317/320"}
+    volunteers, _ = synthetic.survey(rng, people, level)
+    villages = synthetic.clustered_survey(rng, level, 0.85, 0.99)
+    design = {"weight": "weight", "cluster": "village", "design_stratum": "area"}
+    for quick, public in (
+        (
+            validation.of_volunteers(volunteers, test),
+            serosurvey(volunteers, synthetic.town().reset_index(), **accuracy),
+        ),
+        (validation.of_villages(villages, test), serosurvey(villages, column=design, **accuracy)),
+    ):
+        assert quick == pytest.approx(public.prevalence.iloc[0][list(quick)].to_dict(), rel=1e-9)
+
+
 def test_simulated_coverage():
     found = validation.serosurvey(300, seed=1, level=0.1)
     assert 92 <= found["adjusted covered"] <= 99 and found["crude covered"] < 50
