@@ -120,20 +120,22 @@ def test_aic_prefers_the_matrices_that_made_the_data():
     assert (robustness.aic_excess(refits) > 2).all(axis=None)
 
 
+@pytest.fixture(scope="module")
+def trial():
+    """Of four copies of one region."""
+    return coverage.by_level(spring.project_all([noisy(3)], 10, 1) * 4, 24, 100, seed=1, workers=1)
+
+
 @pytest.mark.slow
-def test_our_intervals_cover_under_wrong_models_too():
-    found = coverage.under_each_truth(spring.project_all([noisy(3)], 10, 1), 24, 100, seed=1, workers=1)
+def test_our_intervals_cover_under_wrong_models_too(trial):
+    found = coverage.of_regions(trial)
     covered = found.covered.groupby(["truth", "method"]).mean().unstack()
     assert len(covered) == 4 and covered.ours.min() > 88 and found.width.xs("ours", level="method").mean() < 120
 
 
 @pytest.mark.slow
-def test_a_national_interval_needs_the_error_that_regions_share():
-    """Four copies of one region, in all of which contacts stay as in lockdown."""
-    projections, wrong = spring.project_all([noisy(3)], 10, 1) * 4, "Contacts stay as in lockdown"
-    found = (
-        coverage.by_level(projections, 24, 100, seed=1, workers=1, names=(wrong,)).groupby(["level", "method"]).mean()
-    )
+def test_a_national_interval_needs_the_error_that_regions_share(trial):
+    found = trial.xs("Contacts stay as in lockdown", level="truth").groupby(["level", "method"]).mean()
     assert found.covered["France", "ours"] > 88
     assert found.width["France", coverage.WITHOUT_AGE_MIX] < 0.7 * found.width["region", coverage.WITHOUT_AGE_MIX]
     assert found.width["France", "ours"] > 1.3 * found.width["France", coverage.WITHOUT_AGE_MIX]
