@@ -1,6 +1,7 @@
 """One call of `detection`: which regions can be fitted, which are fitted together, and what was found."""
 
 from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,18 @@ from undercount.methods.epidemic.result import Detection
 from undercount.methods.result import files_among
 
 
-def _prepared(given: SimpleNamespace, shared_age_mix: bool, files: Files | None) -> tuple:
+class Prepared(NamedTuple):
+    assumed: Assumptions
+    files: Files
+    bands: preparing.Bands
+    regions: list[Region]
+    cases: dict[str, Series]
+    failed: dict[str, str]
+    surveyed: dict[str, pd.DataFrame]
+    groups: list[list[Region]]  # the regions that are fitted together
+
+
+def _prepared(given: SimpleNamespace, shared_age_mix: bool, files: Files | None) -> Prepared:
     assumed = assumptions.of(given)._replace(shared_age_mix=shared_age_mix)
     files = files or reading.read(given, assumed.published())
     bands = preparing.bands(files.places[0], assumed.published(), [each.rows for each in files.surveys.values()])
@@ -36,7 +48,7 @@ def _prepared(given: SimpleNamespace, shared_age_mix: bool, files: Files | None)
     if given.infected_before is None and "serology" in surveyed and _shows_earlier(surveyed["serology"], regions):
         assumed = assumed._replace(earlier=antibodies.UNKNOWN_EARLIER)
     groups = [regions] if surveyed else [[region] for region in regions]
-    return assumed, files, bands, regions, cases, failed, surveyed, groups
+    return Prepared(assumed, files, bands, regions, cases, failed, surveyed, groups)
 
 
 def pool(given: SimpleNamespace, shared_age_mix: bool = True, files: Files | None = None) -> Pool:
