@@ -71,7 +71,8 @@ def _counts(kind: str, rows: pd.DataFrame) -> tuple[Array, Array]:
     For a binomial share p of n tested, that size is n / (1 − p). Antibodies count people, where the model counts
     infections, so their share and its variance are converted by the delta method.
     """
-    share, tested = rows.prevalence.to_numpy(), rows.tested.to_numpy()
+    share = rows.prevalence.to_numpy()
+    tested = rows.tested.to_numpy()
     below_all = share * tested / (tested + 1)
     size = tested / (1 - below_all)
     if kind == "serology":

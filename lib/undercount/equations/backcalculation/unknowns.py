@@ -71,7 +71,10 @@ class SevereShare:
 
     def __init__(self, role: str, given: Constant | None, factor: float, drifts: bool, regions: list[Region]) -> None:
         """`given` is a share of all infections. None takes the published one. `factor` scales either."""
-        self.role, self.given, self.factor, self.drifts = role, given, factor, drifts
+        self.role = role
+        self.given = given
+        self.factor = factor
+        self.drifts = drifts
         self.by_region = drifts and len(regions) > 1
         self.knots = _knots(regions)
         self.log_sd = given.log_sd if given else severity.LOG_SD

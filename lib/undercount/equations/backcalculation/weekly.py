@@ -138,7 +138,8 @@ class Aggregator:
     def estimates(
         self, fit: Posterior, curves: Curves, assumed: Assumptions, draws: Array, rng: np.random.Generator
     ) -> WeeklyResults:
-        region, course = self.region, assumed.course
+        region = self.region
+        course = assumed.course
         projected, infections, totals = self.infections(fit, curves, assumed, draws)
         per_head = totals.infected / self.people[:, None, None]
 

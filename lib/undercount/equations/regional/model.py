@@ -55,7 +55,8 @@ def _force(disease: Disease, population: Array, schedule: Schedule) -> Array:
 
 def _daily_step(disease: Disease) -> Array:
     """The linear part of a day, from row to column, on the vector (infected, S, change in S by infection)."""
-    ages, size = len(disease.mild), len(disease.progression)
+    ages = len(disease.mild)
+    size = len(disease.progression)
     step = np.zeros((size + 2 * ages, size + 2 * ages))
     exposed, susceptible, change = (first + np.arange(ages) for first in (E * ages, size, size + ages))
     step[:size, :size] = disease.progression

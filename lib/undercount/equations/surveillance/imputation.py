@@ -17,9 +17,11 @@ INTERVALS = len(EDGES) - 1
 
 def fill_missing(declared: Array, groups: list[Array], rng: np.random.Generator) -> Array:
     """Draw each missing status from the complete records of its group, or of the whole list if it has none."""
-    filled, known = declared.copy(), ~np.isnan(declared)
+    filled = declared.copy()
+    known = ~np.isnan(declared)
     for group in groups:
-        donors, gaps = declared[group[known[group]]], group[~known[group]]
+        donors = declared[group[known[group]]]
+        gaps = group[~known[group]]
         filled[gaps] = rng.choice(donors if len(donors) else declared[known], len(gaps))
     return filled.astype(int)
 
