@@ -171,7 +171,9 @@ def test_plain_papermill_refuses_a_bad_parameter(tmp_path, name, value, message)
 
 
 def test_nbval_fails_when_a_stored_number_is_altered(tmp_path):
-    stored = OCCITANIA.read_text()
+    notebook = nbformat.read(OCCITANIA, 4)
+    notebook.cells = notebook.cells[:4]
+    stored = nbformat.writes(notebook)
     assert stored.count("**1.3%**") == 1
     (tmp_path / "altered.ipynb").write_text(stored.replace("**1.3%**", "**1.7%**"))
     result = subprocess.run(
