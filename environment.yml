@@ -38,6 +38,8 @@ dependencies:
       - mypy>=1.11
       - nbval>=0.11
       - playwright>=1.45
+      - pyarrow>=16
+      - pyreadstat>=1.2.8
       - pytest>=8
       - pytest-xdist>=3.8
       - ruff>=0.6
