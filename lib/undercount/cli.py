@@ -143,7 +143,9 @@ undercount.add_command(_Method(detection, _detection))
 
 
 def _report(found: Any, summary: str, page: Path) -> None:
-    click.echo("\n".join([*found.notes, "", summary, "", found.answer, "", f"Open {page}"]))
+    read = ["What was read:", *(f"  {note}" for note in found.read)]
+    others = [note for note in found.notes if note not in found.read]
+    click.echo("\n".join([*read, "", *others, "", summary, "", found.answer, "", f"Open {page}"]))
 
 
 def _leave(message: str, code: int) -> None:

@@ -150,3 +150,25 @@ def test_the_last_weeks_allow_for_an_unseen_lockdown():
         last = detection(admissions, cases, PLAIN, admitted_share=0.08, not_cumulative=True, refit=False).rates.iloc[-1]
         covered.append(last.infections_low <= infected[-7:].sum() <= last.infections_high)
     assert sum(covered) >= 17
+
+
+def test_the_answer_says_when_the_severity_of_covid_sets_its_level():
+    survey = pd.DataFrame({"date": DATES[[150]], "tested": 5000, "positive": 300})
+    assert "COVID-19's fatality ratio" in from_deaths().answer and "--fatality-share" in from_deaths().answer
+    assert "COVID" not in from_deaths(fatality_share=0.01).answer + from_deaths(serology=survey).answer
+
+
+def test_tests_of_other_dates_give_no_second_opinion():
+    found = from_deaths(tests=steady("tests", 20_000)[:3].assign(date=DATES[:3] - pd.Timedelta(days=400)))
+    assert "infected_by_tests" not in found.rates and "tests" not in found.answer and warned(found, "share 0 days")
+
+
+@pytest.mark.parametrize(("size", "at_least"), [(0.01, False), (1, True)])
+def test_a_small_young_region_is_named_and_leaves_the_answer(size, at_least):
+    def both(role, old, young):
+        return pd.concat([steady(role, old).assign(region="Old"), steady(role, young).assign(region="Young")])
+
+    people = pd.concat([OLD.assign(region="Old"), YOUNG.assign(region="Young", population=size * YOUNG.population)])
+    deaths, cases = both("deaths", 20, np.resize([1, 0, 0, 0, 0, 0, 0, 0], 168)), both("cases", 300, 3)
+    found = detection(None, cases, people, deaths=deaths, not_cumulative=True, refit=False)
+    assert warned(found, "poor guide in 'Young'") and ("at least" in found.answer) == at_least

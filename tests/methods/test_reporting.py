@@ -74,3 +74,10 @@ def test_ordinary_counts_are_left_alone(seed, level, growth, span):
     counts = rng.poisson(means * rng.gamma(50, 1 / 50, 56)).reshape(-1, span).sum(1)
     series = Series(days[::span], np.full(len(counts), span), counts, np.zeros((0, len(counts))), np.zeros((0, 1)))
     assert reporting.screened("deaths", series)[1] == []
+
+
+@pytest.mark.parametrize(("usual", "words"), [(30, "do not enter"), (0, "do enter")])
+def test_the_warning_and_the_fit_agree_in_a_short_series(usual, words):
+    admissions = table("admissions", np.where(np.arange(21) == 10, 900, usual))
+    found = detection(admissions, table("cases", np.full(21, 200)), PEOPLE, admitted_share=0.05, refit=False)
+    assert words in found.warnings[0] and (found.admissions.fitted.mean() > usual + 10) == (words == "do enter")

@@ -49,10 +49,11 @@ def test_every_line_is_accounted_for(tmp_path, people, titles, footnotes, header
     survey = survey_of(path, column=f"result={header}", where="site=A" if where else None)
     wanted = [result for result, site, _ in people if result and (site == "A" or not where)]
     assert survey.counts[["tested", "positive"]].sum().tolist() == [len(wanted), wanted.count("positive")]
-    used, *others = map(int, re.findall(r"\d+", survey.table.account()))
-    assert used == len(wanted) and used + sum(others) == len(titles) + len(people) + total + len(footnotes)
-    assert survey.table.left_out["as title"] == len(titles)
-    assert survey.table.left_out["as footnote"] == len(footnotes)
+    assert survey.table.header_row == len(titles) + 1
+    named = [re.findall(r"\d+", note) for note in survey.table.notes if "left out remarks" in note]
+    assert named == [[str(len(titles) + len(people) + total + 3 + at) for at in range(len(footnotes))]] * bool(
+        footnotes
+    )
 
 
 @given(PEOPLE, st.data())
@@ -110,7 +111,8 @@ def test_rows_that_only_look_odd_are_kept(tmp_path, text):
 def test_the_notes_say_what_became_of_the_rows(tmp_path):
     path = saved(tmp_path, "A title", "site,result", "A,1", "A,0", "B,1", "A,")
     found = serosurvey(path, where="site!=B")
-    assert said(found, "used 2 rows for the survey, and left out 1 as title, 1 by --where and 1 with no result")
+    assert said(found, "kept the 3 rows whose site is not B") and said(found, "left out 1 row with no result")
+    assert said(found, "2 tested and 1 positive") and said(found, "Its header is row 2")
 
 
 def formulas(path, saved_value, recalculate):

@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from typed import survey_of
+from typed import counts_of, survey_of
 
 from undercount import InputError, serosurvey
 from undercount.reader.files import formats, grids
@@ -39,6 +39,26 @@ def test_an_archive_of_one_table(tmp_path):
         counted(tmp_path / "cut.gz")
 
 
+@pytest.mark.parametrize("compression", [zipfile.ZIP_DEFLATED, zipfile.ZIP_LZMA, zipfile.ZIP_BZIP2])
+def test_a_damaged_or_cut_zip_is_called_that(tmp_path, compression):
+    with zipfile.ZipFile(path := tmp_path / "a.zip", "w", compression) as archive:
+        archive.writestr("a.csv", TEXT)
+    whole = path.read_bytes()
+    assert counted(path) == [20, 4]
+    for content in (whole[:50] + b"\xff" * 20 + whole[70:], whole[:-40]):
+        path.write_bytes(content)
+        with pytest.raises(InputError, match=r"damaged.* archive"):
+            counted(path)
+
+
+def test_a_codebook_in_a_zip_is_not_read_for_the_survey(tmp_path):
+    codebook = "variable,meaning\nid,a number\nigg,the test"
+    with pytest.raises(InputError, match=r"survey\.txt and codebook\.csv"):
+        counted(zipped(tmp_path / "a.zip", {"survey.txt": TEXT.replace(",", "\t"), "codebook.csv": codebook}))
+    with pytest.raises(InputError, match=r"b\.zip \(codebook\.csv\)"):
+        counted(zipped(tmp_path / "b.zip", {"codebook.csv": codebook}))
+
+
 @pytest.mark.parametrize("name", ["a.csv.gz", "a.zip", "a.xlsx"])
 def test_the_limit_on_size_holds_for_what_a_file_unpacks_to(tmp_path, monkeypatch, name):
     rows, path = SURVEY.assign(remark=[f"{n}{'x' * 10_000}" for n in range(20)]), tmp_path / name
@@ -66,6 +86,44 @@ def test_stata_with_labels_and_short_floats(tmp_path, version):
     rows.to_stata(path := tmp_path / "survey.dta", write_index=False, version=version)
     assert counted(path) == [20, 4]
     assert serosurvey(path, column="result=titre", cutoff=0.9).prevalence.positive[0] == 5
+
+
+CODES = pd.DataFrame({"result": [0] * 4 + [1] * 15 + [2], "job": [1, 2] * 10})
+LABELS = {"result": {0: "positive", 1: "negative", 2: "negative"}, "job": {1: "other", 2: "other"}}
+
+
+@pytest.mark.parametrize("version", [114, 118])
+def test_stata_codes_may_share_a_label(tmp_path, version):
+    CODES.to_stata(path := tmp_path / "survey.dta", write_index=False, version=version, value_labels=LABELS)
+    assert counted(path) == [20, 4] and serosurvey(path, by="job").prevalence.job.tolist() == ["other"]
+
+
+@pytest.mark.needs("pyreadstat")
+def test_spss_with_labels_and_a_missing_code(tmp_path):
+    import pyreadstat
+
+    pyreadstat.write_sav(CODES, path := tmp_path / "survey.sav", variable_value_labels=LABELS)
+    assert counted(path) == [20, 4]
+    pyreadstat.write_sav(CODES, path, variable_value_labels=LABELS, missing_ranges={"result": [2]})
+    assert counted(path) == [19, 4]
+
+
+@pytest.mark.needs("pyarrow")
+def test_parquet_with_categories_dates_and_short_floats(tmp_path):
+    rows = SURVEY.astype({"result": "category"}).assign(titre=pd.array([0.9] * 5 + [0.2] * 14 + [None], "Float32"))
+    rows.to_parquet(path := tmp_path / "survey.parquet")
+    assert counted(path) == [20, 4]
+    assert serosurvey(path, column="result=titre", cutoff=0.9).prevalence.positive[0] == 5
+    cases = pd.DataFrame({"date": pd.date_range("2021-03-01", periods=4), "cases": [5, 3, 8, 6]})
+    cases.to_parquet(path)
+    assert counts_of(path, "cases").rows[["start", "count"]].to_numpy().tolist() == cases.to_numpy().tolist()
+
+
+@pytest.mark.parametrize("kind", ["float32", "Float32", "float16", "category", "object"])
+def test_a_short_float_meets_its_cutoff(kind):
+    titres = np.float32([0.9] * 5 + [0.2] * 15)
+    column = pd.Series(list(titres), dtype=object) if kind == "object" else pd.Series(titres).astype(kind)
+    assert serosurvey(pd.DataFrame({"result": column}), cutoff=0.9).prevalence.positive[0] == 5
 
 
 @pytest.mark.parametrize(("start", "package"), [(b"$FL2@(#)", "pyreadstat"), (b"PAR1\x15\x04", "pyarrow")])

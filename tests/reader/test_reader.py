@@ -200,7 +200,7 @@ BAD = {
     "is empty": "",
     "no usable row": "date,cases\n",
     "not a table of text": b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)),
-    "not a readable Excel": b"PK\x03\x04 and no more",
+    "damaged": b"PK\x03\x04 and no more",
     "limit of 5 years": TEXT.replace("2020-12-21", "2012-12-21"),
     "limit of 500": pd.DataFrame({"region": range(501), "date": "2021-01-01", "cases": 1}).to_csv(index=False),
 }

@@ -106,7 +106,7 @@ def test_a_weight_with_a_comma_is_not_guessed():
 
 def test_a_total_is_left_out_whatever_its_label():
     by_sex = pd.concat([split(CASES, "sex", {"m": 0.5, "f": 0.5}), CASES.assign(sex="Alle")])
-    assert_30_percent(run(cases=by_sex), "totals")
+    assert_30_percent(run(cases=by_sex), "'Alle', which is the total")
     regions = pd.concat([split(ADMISSIONS, "region", {"A": 0.6, "B": 0.4}), ADMISSIONS.assign(region="Utopia")])
     assert_30_percent(run(regions, column={"region": "none"}), "the total of the other")
 

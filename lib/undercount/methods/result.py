@@ -4,6 +4,7 @@ from base64 import b64encode
 from html import escape
 from pathlib import Path
 
+from undercount.common.notes import Kind, of_kind
 from undercount.common.style import alternative_text, png
 from undercount.display.result import Model
 from undercount.display.tables import notes_html
@@ -26,7 +27,12 @@ class Result(Model):
 
     @property
     def warnings(self) -> list[str]:
-        return [note for note in self.notes if note.startswith("Warning")]
+        return of_kind(self.notes, Kind.WARNING)
+
+    @property
+    def read(self) -> list[str]:
+        """The notes on what each file held, to compare with what you know of it."""
+        return of_kind(self.notes, Kind.READ)
 
     @property
     def synthetic(self) -> bool:

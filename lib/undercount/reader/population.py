@@ -70,7 +70,6 @@ def once(table: Table) -> None:
         strata += others
     cells = table.cells.iloc[numbers.counts(table, column).fillna(-1).argsort(kind="stable")]
     table.cells = (cells.drop_duplicates(strata, keep="last") if strata else cells[-1:]).sort_index()[[*strata, column]]
-    table.left_out["as noted"] += len(cells) - len(table.cells)
     table.note("the population is repeated on each date, so each place's largest was taken, once.")
 
 
@@ -87,13 +86,12 @@ def join_ages(table: Table) -> None:
 
 def _reshape(table: Table) -> None:
     """Bring two common layouts to one row per stratum with one column per variable."""
-    sexes = [column for column in table.cells if labels.sex_label(column) in ("m", "f")]
+    sexes = [column for column in table.cells if column in labels.SEXES]
     if len(sexes) == 2 and not table.find("sex"):
         cells = table.cells.drop(columns=table.find("population") or [])
         long = cells.melt(
             [c for c in cells if c not in sexes], var_name="sex", value_name="population", ignore_index=False
         )
-        table.rows += len(long) - len(cells)
         table.cells = long.set_axis([f"{row} ({sex})" for row, sex in long.sex.items()])
         table.note(f"took columns {' and '.join(sexes)} for the population by sex.")
     if (variable := table.find("variable")) and (level := table.find("level")):

@@ -56,9 +56,11 @@ def adapt(table: Table, role: str) -> str | None:
     if by_age:
         cells = _by_age(table, cells, place, numbers.read(table, used).sum(axis=1, skipna=False), role)
     kept = ["region", "dep", "age", role] + (["date"] if role != "population" else [])
-    table.left_out["as noted"] += len(table.cells) - len(cells)
     table.cells = cells[[column for column in kept if column in cells]]
-    table.headers = {column: table.headers[used[0]] if column == role else column for column in table.cells}
+    unused = {
+        column: typed for column, typed in table.headers.items() if column not in (place, "jour", "cl_age90", *used)
+    }
+    table.headers = unused | {column: table.headers[used[0]] if column == role else column for column in table.cells}
     table.adapted = True
     return "cumulative" if running else "new"
 

@@ -19,6 +19,7 @@ class Misreported(NamedTuple):
     first_day: int
     last_day: int
     total: float
+    fitted: bool = False  # whether it stays in the fit, because too little would be left without it
 
 
 def screened(role: str, series: Series) -> tuple[Series, list[Misreported]]:

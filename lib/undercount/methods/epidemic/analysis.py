@@ -71,6 +71,7 @@ def analyse(given: SimpleNamespace, shared_age_mix: bool = True) -> Detection:
         *cautions.on_shares(shares, {role for fit in fits for role in fit.restless}),
         *notes.unused(given),
         *files.notes(),
+        *files.accounts([role for role, groups in bands.counts.items() if len(groups)]),
         *bands.notes,
         *notes.on_ages(files, bool(assumed.published()) or len(bands.model) > 1),
         *notes.fitted_shares(shares, assumed),
@@ -86,7 +87,9 @@ def analyse(given: SimpleNamespace, shared_age_mix: bool = True) -> Detection:
         notes=remarks,
         counted="infections" if assumed.all_infections else "symptomatic cases",
         _inputs=files_among(*(getattr(given, role) for role in (*reading.FILES, reading.TESTS, "contacts"))),
-        _at_least=bool(on_deaths),
+        _at_least=bool(on_deaths) and cautions.overall_in_doubt(fitted),
+        _covid=() if used or notes.known_shares(assumed) else tuple(assumed.published()),
+        _french=any(table.adapted for table in files.tables.values()),
         _pool=Pool([own for fit in fits for own in fit.weeks], bands.results, int(given.seed)),
     )
 

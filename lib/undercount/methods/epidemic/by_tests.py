@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from undercount.common.arrays import Array
-from undercount.common.text import listing
+from undercount.common.notes import warning
+from undercount.common.text import listing, several, span
 from undercount.equations import power_law
 from undercount.equations.backcalculation import antibodies, reinfection
 from undercount.equations.backcalculation.model import Assumptions
@@ -15,14 +16,20 @@ from undercount.methods.epidemic.reading import Files
 from undercount.reader.cells import calendar
 
 LAG = 7  # days from an infection to its report, as when the law was calibrated
+FEWEST_DAYS = 14  # with both tests and cases
+
+
+def _covered(rows: pd.DataFrame) -> Array:
+    """Each day that these counts cover."""
+    first, spans = preparing.day_numbers(rows.start), rows.span.to_numpy(int)
+    return np.concatenate([np.arange(day, day + length) for day, length in zip(first, spans, strict=True)])
 
 
 def daily(rows: pd.DataFrame, days: Array) -> Array:
     """Counts a day. Gaps are bridged by straight lines, and the days beyond the ends take the nearest value."""
     rows = rows.sort_values("start")
-    first, span = preparing.day_numbers(rows.start), rows.span.to_numpy(int)
-    covered = np.concatenate([np.arange(day, day + length) for day, length in zip(first, span, strict=True)])
-    return np.interp(days, covered, np.repeat(rows["count"].to_numpy(float) / span, span))
+    spans = rows.span.to_numpy(int)
+    return np.interp(days, _covered(rows), np.repeat(rows["count"].to_numpy(float) / spans, spans))
 
 
 def per_head(cases: Array, tests: Array, people: Array, law: power_law.LawOfTests) -> Array:
@@ -54,9 +61,20 @@ def weekly(cases: pd.DataFrame, tests: pd.DataFrame, people: Array, sundays: Arr
     return pd.DataFrame(columns).assign(untested=untested.cumsum()[at] / np.maximum(known, 1))
 
 
-def _fewer_than_cases(tests: pd.DataFrame, cases: pd.DataFrame) -> bool:
-    days = preparing.day_numbers(tests.start)
-    return bool(daily(tests, days).sum() < daily(cases, days).sum() / 2)
+def _unusable(tests: pd.DataFrame, cases: pd.DataFrame, place: str) -> str:
+    """Why these tests give no second opinion, if they give none."""
+    shared = np.intersect1d(_covered(tests), _covered(cases))
+    if len(shared) < FEWEST_DAYS:
+        return (
+            f"the tests{place} share {several(len(shared), 'day')} with the cases, so they give no second opinion. "
+            f"They are of {span(tests.start, '%Y-%m-%d')}: give tests for the dates of the cases."
+        )
+    if daily(tests, shared).sum() < daily(cases, shared).sum() / 2:
+        return (
+            f"there are far fewer tests than cases{place}, so they give no second opinion. Give counts of tests, not "
+            "tests per head."
+        )
+    return ""
 
 
 def added(
@@ -67,14 +85,10 @@ def added(
         return rates, []
     cases, found = {place.name: place.counts["cases"] for place in files.places}, []
     earlier = 0 if assumed.earlier == antibodies.UNKNOWN_EARLIER else assumed.earlier.value
-    too_few = [name for name, tests in files.tests.items() if _fewer_than_cases(tests, cases[name])]
-    notes = [
-        f"Warning: there are far fewer tests than cases{where(name)}, so they give no second opinion. Give counts "
-        "of tests, not tests per head."
-        for name in too_few
-    ]
+    faults = {name: _unusable(tests, cases[name], where(name)) for name, tests in files.tests.items()}
+    notes: list[str] = [warning(fault) for fault in faults.values() if fault]
     for region in regions:
-        if region.name in files.tests and region.name not in too_few:
+        if region.name in files.tests and not faults[region.name]:
             sundays = region.days[6::7]
             weeks = weekly(cases[region.name], files.tests[region.name], region.people, sundays, earlier)
             found.append(weeks.assign(region=region.name, week=preparing.dates(sundays).map(calendar.week_label)))
@@ -87,8 +101,10 @@ def added(
     ]
     if len(guessed := rates[rates.pop("untested") > 0.5].groupby("region", sort=False).week.agg(["first", "last"])):
         weeks_named = (f"{first} to {last}{where(name)}" for name, first, last in guessed.itertuples())
-        notes.append(
-            f"Over half of the cases so far lie outside the dates of the tests in {listing(weeks_named, 4)}, so "
+        text = (
+            f"half of the cases so far lie outside the dates of the tests in {listing(weeks_named, 4)}, so "
             "infected_by_tests is a guess there."
         )
+        in_the_answer = (guessed["last"] == rates.groupby("region").week.last()[guessed.index]).any()
+        notes.append(warning(f"over {text}") if in_the_answer else f"Over {text}")
     return rates, notes

@@ -1,8 +1,9 @@
-"""The notes that begin with "Warning": where a result contradicts its assumptions, or is no answer."""
+"""The warnings: where a result contradicts its assumptions, or is no answer."""
 
 import numpy as np
 import pandas as pd
 
+from undercount.common.notes import warning
 from undercount.common.text import listing, share
 from undercount.equations.backcalculation import flags
 from undercount.equations.backcalculation.model import Assumptions
@@ -16,6 +17,7 @@ from undercount.methods.epidemic.notes import OPTIONS, WHO, where
 # Calibrated: where under OLD of the people are 65 or more, deaths fell far short of the surveys if they were few,
 # or if many people were children.
 OLD, CHILDREN, DEATHS_A_MILLION = 0.08, 0.25, 150
+UNSURE = 0.1  # share of the people from which a tenfold undercount of their deaths would double the infections
 FAR = 1.5  # the factor beyond its range from which a share that was moved is named
 
 
@@ -26,28 +28,36 @@ def _flagged(rates: pd.DataFrame, flag: str) -> str:
 
 
 def on_weeks(assumed: Assumptions, rates: pd.DataFrame) -> list[str]:
-    notes, unrecorded = [], ", --deaths-recorded" if "deaths" in assumed.shares else ""
+    notes: list[str] = []
+    unrecorded = ", --deaths-recorded" if "deaths" in assumed.shares else ""
     if weeks := _flagged(rates, flags.SEVERITY):
         notes.append(
-            f"Warning: more cases were detected than projected for {flags.RUN} weeks or more, so the severity is "
-            f"wrong. Every week is flagged from {weeks}. Add a survey of those weeks, or check the share{unrecorded} "
-            "and --cases-are."
+            warning(
+                f"more cases were detected than projected for {flags.RUN} weeks or more, so the severity is "
+                f"wrong. Every week is flagged from {weeks}. Add a survey of those weeks, or check the "
+                f"share{unrecorded} and --cases-are."
+            )
         )
     if weeks := _flagged(rates, flags.EVERYONE):
         notes.append(
-            f"Warning: more infections than people are projected from {weeks}. Unless reinfection was common, check "
-            "the population and the severity."
+            warning(
+                f"more infections than people are projected from {weeks}. Unless reinfection was common, check "
+                "the population and the severity."
+            )
         )
     if weeks := _flagged(rates[flags.supported(rates)], flags.WIDE):
         notes.append(
-            f"Warning: there is no answer for the weeks whose interval spans a factor of over {flags.WIDEST}, the "
-            f"first of which is {weeks}. Add a survey near those weeks, or narrow the ranges given."
+            warning(
+                f"there is no answer for the weeks whose interval spans a factor of over {flags.WIDEST}, the "
+                f"first of which is {weeks}. Add a survey near those weeks, or narrow the ranges given."
+            )
         )
     return notes
 
 
 def on_fit(assumed: Assumptions, tables: dict[str, pd.DataFrame]) -> list[str]:
-    rates, surveys, notes = tables["rates"], tables["surveys"], []
+    rates, surveys = tables["rates"], tables["surveys"]
+    notes: list[str] = []
     if len(unmet := surveys[surveys.flag == UNMET]):
         named = (
             f"{row.survey} of {row.date:%Y-%m-%d}, region {row.region!r}, ages {row.age} "
@@ -55,28 +65,33 @@ def on_fit(assumed: Assumptions, tables: dict[str, pd.DataFrame]) -> list[str]:
             for row in unmet.itertuples()
         )
         notes.append(
-            f"Warning: the fit cannot meet the {listing(named, 4)}. Check these surveys; surveys.csv marks each one."
+            warning(f"the fit cannot meet the {listing(named, 4)}. Check these surveys; surveys.csv marks each one.")
         )
     for role in assumed.shares:
         seen = tables[role].dropna(subset="observed").groupby("region", sort=False)[["observed", "fitted"]].sum()
         if len(off := seen.index[(seen.fitted - seen.observed).abs() > 0.2 * seen.observed + 3 * seen.observed**0.5]):
             notes.append(
-                f"Warning: the fit misses the total of the {role} by over 20% in {listing(off)}. Check the shares "
-                "given."
+                warning(
+                    f"the fit misses the total of the {role} by over 20% in {listing(off)}. Check the shares given."
+                )
             )
         if len(over := rates.region[rates[SHARES[role]] > 1].unique()):
             notes.append(
-                f"Warning: the fit needs over 100% of cases {WHO[role]} in {listing(over)}, which cannot be. "
-                "Check the surveys, and that the population is in people rather than thousands."
+                warning(
+                    f"the fit needs over 100% of cases {WHO[role]} in {listing(over)}, which cannot be. "
+                    "Check the surveys, and that the population is in people rather than thousands."
+                )
             )
     return notes
 
 
 def on_shares(shares: list[FittedShare], restless: set[str]) -> list[str]:
     """`restless` are the series whose share drifts as fast as the model allows."""
-    notes = [
-        f"Warning: the drift in the share {WHO[role]} sits at its bound, so the surveys and the {role} do not fit "
-        "together, and the level between surveys is no answer. Check the surveys' dates and the delays."
+    notes: list[str] = [
+        warning(
+            f"the drift in the share {WHO[role]} sits at its bound, so the surveys and the {role} do not fit "
+            "together, and the level between surveys is no answer. Check the surveys' dates and the delays."
+        )
         for role in sorted(restless)
     ]
     for role in SHARES:
@@ -90,8 +105,10 @@ def on_shares(shares: list[FittedShare], restless: set[str]) -> list[str]:
         if moved:
             unrecorded = " If deaths went unrecorded, give --deaths-recorded." if role == "deaths" else ""
             notes.append(
-                f"Warning: the fit moved the share {WHO[role]} far outside its range, to {listing(moved, 3)}. "
-                f"Check the surveys, the population and {OPTIONS[role]}.{unrecorded}"
+                warning(
+                    f"the fit moved the share {WHO[role]} far outside its range, to {listing(moved, 3)}. "
+                    f"Check the surveys, the population and {OPTIONS[role]}.{unrecorded}"
+                )
             )
     return notes
 
@@ -104,25 +121,35 @@ def on_ages(assumed: Assumptions, regions: list[Region], surveyed: bool) -> list
     remedy = "Give the population a column age, with bands such as 0-4 up to 80+."
     if surveyed:
         return [f"T{fact[1:]} {remedy}"]
-    return [f"Warning: {fact} In a young country the same counts can mean ten times the infections. {remedy}"]
+    return [warning(f"{fact} In a young country the same counts can mean ten times the infections. {remedy}")]
 
 
 def _deaths_say_little(region: Region) -> bool:
+    if list(region.series) != ["deaths"]:
+        return False
     people, deaths = region.people.sum(), region.series["deaths"].counts.sum()
     many_children = region.people[:15].sum() > CHILDREN * people
     return region.people[65:].sum() < OLD * people and (many_children or 1e6 * deaths / people < DEATHS_A_MILLION)
 
 
+def overall_in_doubt(regions: list[Region]) -> bool:
+    """Whether the regions where deaths say little are large enough to put the overall answer in doubt."""
+    doubted = sum(each.people.sum() for each in regions if _deaths_say_little(each))
+    return bool(doubted >= UNSURE * sum(each.people.sum() for each in regions))
+
+
 def on_deaths(regions: list[Region]) -> list[str]:
     """For regions whose level rests on the published fatality ratio alone."""
-    doubted = [repr(each.name) for each in regions if list(each.series) == ["deaths"] and _deaths_say_little(each)]
+    doubted = [repr(each.name) for each in regions if _deaths_say_little(each)]
     if not doubted:
         return []
     return [
-        f"Warning: deaths are probably a poor guide{f' in {listing(doubted, 6)}' if len(regions) > 1 else ''}. In "
-        "populations this young, surveys have often found many times the infections that recorded deaths imply. Read "
-        'the lower end of the interval as "at least". Give --deaths-recorded if you know what share is recorded, '
-        "--tests for a second opinion, or best of all a survey."
+        warning(
+            f"deaths are probably a poor guide{f' in {listing(doubted, 6)}' if len(regions) > 1 else ''}. In "
+            "populations this young, surveys have often found many times the infections that recorded deaths imply. "
+            'Read the lower end of the interval as "at least". Give --deaths-recorded if you know what share is '
+            "recorded, --tests for a second opinion, or best of all a survey."
+        )
     ]
 
 
@@ -141,9 +168,11 @@ def on_tests(weeks: pd.DataFrame) -> list[str]:
         for row in apart.itertuples()
     )
     return [
-        f"Warning: the tests and the fit disagree on the share infected: {listing(both, 4)}. If the tests give more, "
-        "deaths or admissions may have gone unrecorded: see --deaths-recorded. But where few were infected, the "
-        "tests often give too many. A survey would settle it."
+        warning(
+            f"the tests and the fit disagree on the share infected: {listing(both, 4)}. If the tests give more, "
+            "deaths or admissions may have gone unrecorded: see --deaths-recorded. But where few were infected, the "
+            "tests often give too many. A survey would settle it."
+        )
     ]
 
 
@@ -158,17 +187,30 @@ def on_reporting(regions: list[Region]) -> list[str]:
         when = f"on {first}" if first == last else f"from {first} to {last}"
         return f"{fault.total:,.0f} {fault.role} {when}{f' in {region.name!r}' if len(regions) > 1 else ''}"
 
-    notes, faults = [], [(fault, region) for region in regions for fault in region.misreported]
+    notes: list[str] = []
+    faults = [(fault, region) for region in regions for fault in region.misreported]
+    if fitted := [named(*each) for each in faults if each[0].fitted]:
+        notes.append(
+            warning(
+                f"some counts look like a backlog or like incomplete reports: {listing(fitted, 6)}. Too little is left "
+                "without them, so they do enter the fit, and may distort it. Give a longer series, or correct them."
+            )
+        )
+    faults = [each for each in faults if not each[0].fitted]
     if wild := [named(*each) for each in faults if each[0].wild]:
         notes.append(
-            f"Warning: some counts are far above all around them, as a backlog or a slip would be: {listing(wild, 6)}. "
-            "They do not enter the fit, and the weeks that they touch are flagged. If you know their true dates, "
-            "move them there."
+            warning(
+                f"some counts are far above all around them, as a backlog or a slip would be: {listing(wild, 6)}. "
+                "They do not enter the fit, and the weeks that they touch are flagged. If you know their true dates, "
+                "move them there."
+            )
         )
     if late := [named(*each) for each in faults if not each[0].wild]:
         notes.append(
-            "Warning: the last reports look incomplete, because they fall faster than epidemics do: "
-            f"{listing(late, 6)}. "
-            "They do not enter the fit, and their weeks are flagged. To cut them off, give --end."
+            warning(
+                "the last reports look incomplete, because they fall faster than epidemics do: "
+                f"{listing(late, 6)}. "
+                "They do not enter the fit, and their weeks are flagged. To cut them off, give --end."
+            )
         )
     return notes

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from undercount.common import text
-from undercount.common.france import PLACES, named
 from undercount.common.style import (
     DATA,
     GREEN,
@@ -36,11 +35,10 @@ def mondays(weeks: pd.Series) -> pd.Series:
 
 def _panels(table: pd.DataFrame, title: str, shows: str) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
     regions = list(table.groupby("region", sort=False))
-    french = len(regions) > 1 and all(name in PLACES for name, _ in regions)
     columns = 1 if len(regions) <= 3 else 3
     figure, panels = canvas(title, shows, len(regions), columns, height=1.5 + 1.9 * ceil(len(regions) / columns))
     for axes, (name, _) in zip(panels, regions, strict=True):
-        axes.set_title("" if name == "all" else short(named(name) if french else str(name), 36))
+        axes.set_title("" if name == "all" else short(str(name), 36))
         date_axis(axes, 12 if columns == 1 else 6)
     return figure, [(axes, own) for axes, (_, own) in zip(panels, regions, strict=True)]
 

@@ -123,7 +123,10 @@ def detection(
             choices=("missing", "catch-up"),
         ),
     ] = None,
-    weeks: Annotated[str | None, Option("The calendar of numbered weeks.", READING, choices=("iso", "mmwr"))] = None,
+    weeks: Annotated[
+        str | None,
+        Option("The calendar of numbered weeks. jan1 counts from 1 January.", READING, choices=("iso", "mmwr", "jan1")),
+    ] = None,
     encoding: Encoding = None,
     date_order: Annotated[
         str | None, Option("For dates that do not show it.", READING, choices=("day-first", "month-first"))

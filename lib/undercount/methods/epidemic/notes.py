@@ -30,10 +30,15 @@ def where(region: str) -> str:
     return "" if region == "all" else f" in {region!r}"
 
 
+def known_shares(assumed: Assumptions) -> list[str]:
+    """The series whose share was given as one value, and so sets the level."""
+    known = [role for role, given in assumed.shares.items() if given and not given.doubt]
+    return [role for role in known if role != "deaths" or not assumed.deaths_recorded.doubt]
+
+
 def level(assumed: Assumptions, surveys: pd.DataFrame) -> str:
     used = surveys[surveys.flag != HELD_OUT]
-    known = [role for role, given in assumed.shares.items() if given and not given.doubt]
-    known = [role for role in known if role != "deaths" or not assumed.deaths_recorded.doubt]
+    known = known_shares(assumed)
     if used.empty:
         return (
             f"The level is assumed, not measured: with no survey, every rate is proportional to the share of cases "

@@ -19,6 +19,7 @@ from undercount.reader.counts.prevalence import Surveys
 
 ORIGIN = pd.Timestamp("1900-01-01")  # a Monday
 FEWEST_DAYS = 21
+FEWEST_KEPT = 14  # of those, once misreported counts are left out
 NONE = np.zeros(0, int)
 
 
@@ -94,8 +95,9 @@ def region(place: Place, bands: Bands, mixing: Mixing | None, lead: int) -> tupl
     misreported = reporting.screened("cases", detected)[1]  # these stay, since each enters only its own week's rate
     for role, whole in series.items():
         kept, faults = reporting.screened(role, whole)
-        series[role] = kept if _enough(kept) else whole
-        misreported += faults
+        can_spare = _enough(kept, FEWEST_KEPT)
+        series[role] = kept if can_spare else whole
+        misreported += [fault._replace(fitted=not can_spare) for fault in faults]
     people, ages_known = pyramids.pyramid(place.people, mixing), pyramids.known(place.people, mixing)
     exposed = pyramids.exposed(people, mixing)
     return Region(
@@ -103,8 +105,8 @@ def region(place: Place, bands: Bands, mixing: Mixing | None, lead: int) -> tupl
     ), detected
 
 
-def _enough(series: Series) -> bool:
-    return bool(series.spans.sum() >= FEWEST_DAYS and series.counts.sum() >= flags.FEW)
+def _enough(series: Series, days: int = FEWEST_DAYS) -> bool:
+    return bool(series.spans.sum() >= days and series.counts.sum() >= flags.FEW)
 
 
 def survey_rows(surveys: Surveys, regions: list[Region]) -> pd.DataFrame:

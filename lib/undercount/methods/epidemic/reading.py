@@ -7,9 +7,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from undercount.common.errors import InputError, check_choice
+from undercount.methods import accounts
 from undercount.reader import population
 from undercount.reader.columns import lacking, regions
 from undercount.reader.columns.hints import Hints, Pairs, pairs
+from undercount.reader.columns.regions import ALL
 from undercount.reader.columns.synonyms import SYNONYMS
 from undercount.reader.counts import age_coverage, count_columns, kinds, matching, mixing, mixups, prevalence
 from undercount.reader.counts.count_columns import SERIES, TESTS, CountColumns
@@ -36,11 +38,28 @@ class Files(NamedTuple):
     mixing: Mixing | None
     tests: dict[str, pd.DataFrame]  # `start`, `span` and `count`, by the name of each place that has any
     failed: dict[str, str]  # why a region with counts is not among the places, by its name
+    counts: dict[str, Counts]  # by role, as each file has them
 
     def notes(self) -> list[str]:
         on_tables = dict.fromkeys(note for table in self.tables.values() for note in table.notes)
-        accounts = [table.account() for table in self.tables.values()]
-        return [*on_tables, *accounts, *(self.mixing.notes if self.mixing else [])]
+        return [*on_tables, *(self.mixing.notes if self.mixing else [])]
+
+    def accounts(self, by_age: list[str]) -> list[str]:
+        """What was read. `by_age` are the series whose ages were kept apart."""
+        people = self.tables["population"]
+        kept = people.find_each("age") if self.places[0].key == ALL else people.find_each("region", "age")
+        added = [column for column in people.find_each("region", "sex") if column not in kept]
+        used = {role: accounts.columns_of(counts) for role, counts in self.counts.items()}
+        used["population"] = [people.find("population"), *kept, *added]
+        taken: dict[str, set[str]] = {table.name: set() for table in self.tables.values()}  # one file may serve twice
+        for role, columns in used.items():
+            taken[self.tables[role].name] |= accounts.headers(self.tables[role], columns)
+        size = sum(place.people.sum() for place in self.places)
+        return [
+            *(accounts.of_counts(each, role in by_age, taken[each.table.name]) for role, each in self.counts.items()),
+            accounts.of_population(people, size, kept, added, taken[people.name]),
+            *map(accounts.of_rounds, self.surveys.values()),
+        ]
 
 
 def declared_kinds(given: Pairs, roles: list[str]) -> dict[str, str]:
@@ -99,6 +118,7 @@ def read(given: SimpleNamespace, by_age: list[str]) -> Files:
         mixing.given(given.contacts, given.country, people, given.encoding),
         matching.tests_by_place(tests, matched, aliases) if tests else {},
         dict.fromkeys(unpeopled.values(), f"its population is empty in {Path(people.name).name}"),
+        counts | ({TESTS: tests} if tests else {}),
     )
 
 
@@ -112,13 +132,15 @@ def _columns(tables: dict[str, Table], kind: dict[str, str | None], hints: Hints
     """The columns of each series, or one message on what all the files lack."""
     people = tables["population"]
     spf.adapt(people, "population")
-    people.declined.discard("region")  # where the counts are added up, so are its regions, without their total
+    added_up = "region" in people.declined  # where the counts are added up, so are its regions, without their total
+    people.declined.discard("region")
     lacks = population.lacks(people)
     if not lacks:
         population.once(people)
     regions.choose(list(tables.values()))
     layouts = {role: count_columns.of_counts(tables[role], role, kind[role]) for role in kind}
-    lacks = [*(lack for each in layouts.values() for lack in each.lacks), *lacks, *matching.population_lacks(people)]
+    lacks = [*(lack for each in layouts.values() for lack in each.lacks), *lacks]
+    lacks += matching.population_lacks(people, added_up)
     lacks += [lack for role in SURVEYS if role in tables for lack in prevalence.lacks(tables[role])]
     lacking.refuse(lacks, hints)
     return layouts

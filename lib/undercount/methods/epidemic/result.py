@@ -9,10 +9,12 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
+from undercount.common.france import named
 from undercount.common.style import labelled
-from undercount.common.text import number, percent, share
+from undercount.common.text import listing, number, percent, share
 from undercount.equations.backcalculation import flags
 from undercount.equations.backcalculation.weekly import SHARES
+from undercount.methods import options
 from undercount.methods.epidemic import figures, preparing, report
 from undercount.methods.epidemic.pooling import Pool
 from undercount.methods.result import Result
@@ -35,6 +37,8 @@ class Detection(Result):
     counted: str = "symptomatic cases"  # or "infections": what `projected` counts, and a rate is a share of
     _pool: Pool = field(default=Pool([], preparing.NONE, 0), repr=False, compare=False)
     _at_least: bool = field(default=False, repr=False)  # whether only the lower end of `infected` can be trusted
+    _covid: tuple[str, ...] = field(default=(), repr=False)  # the series whose level is set by COVID-19's severity
+    _french: bool = field(default=False, repr=False)  # whether the regions have our short names for those of France
 
     def period(self, first: str | date, last: str | date, from_age: int = 0) -> pd.Series:
         """All regions together, over the weeks whose Thursday lies between two dates, flagged or not.
@@ -66,7 +70,14 @@ class Detection(Result):
             text = f"The intervals are too wide for an answer. {text}"
         elif flag.str.contains(flags.SEVERITY).any():
             text = f"Some weeks contradict the assumed severity, so this is in doubt. {text}"
-        return labelled(f"{text}{self._second_opinion(day)}", self.synthetic)
+        return labelled(f"{text}{self._second_opinion(day)}{self._rests_on()}", self.synthetic)
+
+    def _rests_on(self) -> str:
+        if not self._covid:
+            return ""
+        ratios = listing({"admissions": "risk of admission", "deaths": "fatality ratio"}[role] for role in self._covid)
+        given = listing(options.flag(SHARES[role]) for role in self._covid)
+        return f" This rests on COVID-19's {ratios} before vaccination. For another disease or time, give {given}."
 
     def _second_opinion(self, day: pd.Timestamp) -> str:
         """Of all regions together, if each has one."""
@@ -99,10 +110,13 @@ class Detection(Result):
         if len(self.by_age) and self.by_age.region.nunique() == 1:
             drawings["rates_by_age"] = draw_rates, self.by_age.assign(region=self.by_age.age)
         return {
-            name: [partial(draw, page, self.synthetic) for page in figures.paged(table)]
+            name: [partial(draw, page, self.synthetic) for page in figures.paged(self._named(table))]
             for name, (draw, table) in drawings.items()
             if len(table)
         }
+
+    def _named(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(region=table.region.map(named)) if self._french else table
 
     def _figures(self) -> dict[str, Callable[[], Figure]]:
         return {name: pages[0] for name, pages in self.pages().items()}

@@ -48,7 +48,7 @@ class Estimates:
                 [self._estimate("The survey", self.everyone, self.everyone, self._weights("", self.everyone))]
             )
             return
-        names, labels = survey.table.groups(survey.by), survey.table.labels(survey.by).to_numpy()
+        names, labels = files.names, survey.table.labels(survey.by).to_numpy()
         header = survey.table.headers[survey.by]
         members = {f"{header} {name}": labels == label for label, name in names.items()}
         common = self._weights("", self.everyone) if self.kind == "domains" else None

@@ -1,9 +1,10 @@
 """The figure of a user's own survey."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from undercount.common.style import GREY, OURS, canvas, dots, key, labelled, rows, short, styled
+from undercount.common.style import GREY, OURS, canvas, dots, key, labelled, short, styled
 
 
 @styled
@@ -16,7 +17,9 @@ def prevalence(table: pd.DataFrame, synthetic: bool) -> Figure:
         height=2.2 + 0.35 * len(table),
     )
     grouped = table.columns[0] != "tested"
-    at = rows(axes, [short(label) for label in table.iloc[:, 0]] if grouped else ["all"])
+    at = np.arange(len(table))
+    axes.set_yticks(at, [short(label) for label in table.iloc[:, 0]] if grouped else ["all"])
+    axes.set_ylim(len(table) - 0.4, -0.6)
     dots(axes, at - 0.15, table, "crude", GREY, 100, "crude", across=True)
     dots(axes, at + 0.15, table, "prevalence", OURS, 100, "adjusted (lower line)", across=True)
     axes.set(

@@ -6,8 +6,10 @@ from typing import Any
 from undercount.common.text import listing, several
 from undercount.equations.serology.design import Design
 from undercount.equations.serology.intervals import Accuracy
+from undercount.methods import accounts
 from undercount.methods.survey.reading import Files
 from undercount.methods.survey.weighing import Weighting
+from undercount.reader.surveys.strata import PEOPLE
 
 FIXED_WEIGHTS = (
     "The population's strata hold too few clusters each to show how clusters differ within them. So the variance takes "
@@ -19,7 +21,7 @@ def design(files: Files, whole: Design, how: Weighting, kind: str) -> list[str]:
     """What was read, how the sample was drawn and weighted, and what its groups are."""
     table, columns, strata = files.survey.table, files.layout.design, files.strata
     tables, drawn = [table, files.people.table] if files.people else [table], whole.drawn()
-    notes = [*(note for each in tables for note in each.notes), *(each.account() for each in tables)]
+    notes = [*(note for each in tables for note in each.notes), *_read(files)]
     if "weight" in columns:
         notes.append(f"Column {table.headers[columns['weight']]!r} gives the sampling weights.")
     if "cluster" in columns:
@@ -43,6 +45,17 @@ def design(files: Files, whole: Design, how: Weighting, kind: str) -> list[str]:
             f"Weighted by {listing(table.headers[v] for v in strata.variables)}, by {how.named(strata.joint)}{start}.",
         ]
     return notes if "weight" in columns else [*notes, "Not weighted: no population was given."]
+
+
+def _read(files: Files) -> list[str]:
+    layout, strata = files.layout, files.strata
+    survey = accounts.of_survey(files.survey, layout.values, layout.design, strata.variables if strata else [])
+    if not (files.people and strata):
+        return [survey]
+    first = strata.people[strata.variables[0]]
+    people = strata.people[PEOPLE][strata.joint | (first != "")].sum()  # margins hold everyone once for each variable
+    added = accounts.labelling(files.people.table, strata.columns) if strata.joint else []
+    return [survey, accounts.of_population(files.people.table, people, strata.columns, added)]
 
 
 def _groups(files: Files, kind: str) -> str:

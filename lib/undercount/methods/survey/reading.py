@@ -27,6 +27,7 @@ class Files(NamedTuple):
     people: Population | None
     strata: Strata | None
     by: str  # as the user typed it
+    names: dict[str, str]  # the spelling of each of its groups
     rounds: bool  # whether its groups are separate surveys
     warnings: list[str]
 
@@ -51,10 +52,12 @@ def read(
         lacks, wanted = population.lacks(other), [*other.cells, *SYNONYMS["age"], *SYNONYMS["sex"], *SYNONYMS["region"]]
     lacking.refuse([*layout.lacks, *lacks], hints)
     on_columns = [*doubts.unused_results(table, layout, coding), *doubts.nested_clusters(table, layout)]
+    likely = doubts.design_by_numbers(table, layout)
     survey_columns.share_design(table, layout)
     column = survey_columns.by_column(table, by, layout) if by else ""
     rounds = groups == "rounds" or (not groups and bool(column) and survey_columns.is_round(table, column))
     survey = read_survey(table, layout, coding, column, rounds, wanted, hints)
+    names = table.groups(column) if column else {}
     known = None if people is None else population.read_population(other)
     matched = strata.match(survey, known, chosen) if known else None
     if known and len(survey.outside) and not known.table.filters:
@@ -62,5 +65,5 @@ def read(
             f"the rows that --where kept were weighted to all of {Path(known.table.name).name}, as if it described "
             "them alone. If it describes the whole sample, use --by in place of --where."
         )
-    warnings = doubts.unused_design(table, layout, [survey.by, *(matched.variables if matched else [])])
-    return Files(survey, layout, known, matched, by or "", rounds, [*warnings, *on_columns])
+    warnings = doubts.unused_design(table, layout, [survey.by, *(matched.variables if matched else [])], likely)
+    return Files(survey, layout, known, matched, by or "", names, rounds, [*warnings, *on_columns])

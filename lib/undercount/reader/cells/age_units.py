@@ -52,3 +52,4 @@ def to_years(table: Table) -> None:
             table.warn(f"took an age for years where {table.headers[beside]} is empty.")
     table.cells = table.cells.assign(**{column: ages}).drop(columns=beside or [])
     table.note(f"converted {table.headers[column]} to years, by {table.headers[beside] if beside else 'its unit'}.")
+    table.headers.pop(beside, None)

@@ -9,7 +9,8 @@ import pandas as pd
 
 from undercount.common.arrays import Array
 from undercount.common.text import listing
-from undercount.reader.cells.labels import shown
+from undercount.reader.cells import calendar
+from undercount.reader.cells.labels import MISSING, shown
 from undercount.reader.tables.table import Table
 
 _NAMED = {"children": "0 9", "adolescents": "10 19", "adults": "20 64", "seniors": "65+"}
@@ -26,7 +27,7 @@ def band(label: str) -> tuple[float, float]:
     """The ages from the first value up to, but without, the second. NaN if this key is not a band."""
     label = _NAMED.get(label, label)
     found = [(float(number), 1 / 12 if months else 1) for number, months in _AGE.findall(label)]
-    if not found or found[0][0] > 120 or _DATE.search(label):
+    if not found or found[0][0] > 120 or _DATE.search(label) or calendar.is_date(label):
         return nan, nan
     (low, low_unit), (high, unit) = found[0], found[-1]
     if label.startswith(("<", "under", "less", "moins")):
@@ -45,10 +46,34 @@ def lowest(label: str) -> float:
     return round(band(label)[0], 3)
 
 
+def is_age(label: str) -> bool:
+    return not isnan(band(label)[0])
+
+
+def are_ages(labels: set[str]) -> bool:
+    """Whether these are ages, though some may be odd."""
+    return sum(map(is_age, labels)) >= max(2, len(labels - MISSING) / 4)
+
+
 def lowest_in(table: Table, column: str) -> pd.Series:
+    refuse_dates(table, column)
     ages = table.keys(column).map(lowest).astype(float)
     table.refuse(ages.isna(), column, "is not an age band. Write bands as 0-19, 20-64 and 65+, stored as text.")
     return ages
+
+
+def refuse_dates(table: Table, column: str) -> None:
+    """A spreadsheet makes dates of bands such as 5-9 and 10-19."""
+    keys = table.keys(column)
+    dated = [key for key in keys.unique() if _is_date(key)]
+    named = listing(map(repr, map(shown, table.cells[column][keys.isin(dated)].unique())), 6)
+    remedy = "A spreadsheet makes those of bands such as 5-9. Type the bands again, stored as text."
+    table.refuse(keys.isin(dated), column, f"is not an age band: the column holds the dates {named}. {remedy}")
+
+
+def _is_date(key: str) -> bool:
+    has_month = _DATE.search(key) and re.search(r"\d", key)
+    return bool(has_month or any(calendar.parse_date(key, order) for order in calendar.ORDERS))
 
 
 def starts(labels: set[str]) -> dict[str, int]:
@@ -71,7 +96,7 @@ def starts(labels: set[str]) -> dict[str, int]:
 
 def covered(labels: set[str]) -> frozenset[int] | None:
     """The ages under OLDEST that these bands hold, or None if they are no bands: bare numbers may be single years."""
-    bands = [band(label) for label in labels if not isnan(band(label)[0])]
+    bands = [band(label) for label in labels if is_age(label)]
     if not bands or sum(bool(re.fullmatch(r"[\d.,]+", label)) for label in labels) > len(bands) / 2:
         return None
     return frozenset(age for age in range(OLDEST) if any(low <= age + 0.5 < high for low, high in bands))
@@ -79,7 +104,7 @@ def covered(labels: set[str]) -> frozenset[int] | None:
 
 def overlapping(labels: set[str]) -> tuple[str, ...]:
     """Two bands that share more than the year at their edge, if there are any."""
-    ordered = sorted((band(label), label) for label in labels if not isnan(band(label)[0]))
+    ordered = sorted((band(label), label) for label in labels if is_age(label))
     pairs = [(first, second) for ((_, high), first), ((later, _), second) in pairwise(ordered) if high > later + 1.001]
     return pairs[0] if pairs else ()
 
@@ -104,13 +129,16 @@ def into_bands(ages: pd.Series, labels: set[str]) -> pd.Series:
     return ages.map({age: age if age in labels else find(age) for age in ages.unique()})
 
 
-def unknown_codes(table: Table, column: str) -> pd.Series:
-    """The rows whose age is such as 999 or -9."""
-    codes = table.each(column, lambda cell: bool(_CODE.fullmatch(shown(cell))))
-    if codes.any():
-        examples = listing(map(shown, table.cells[column][codes].unique()), 4)
+def unknown(table: Table, column: str, words: bool = True) -> pd.Series:
+    """The rows whose age is a code such as 999 or -9, or, with `words`, cannot be read among ages that can."""
+    keys = table.keys(column)
+    distinct = set(keys.unique())
+    odd = {key for key in distinct - MISSING if not is_age(key)} if words and are_ages(distinct) else set()
+    found = table.each(column, lambda cell: bool(_CODE.fullmatch(shown(cell)))) | keys.isin(odd)
+    if found.any():
+        examples = listing(map(repr, map(shown, table.cells[column][found].unique())), 6)
         table.note(f"took {examples} in {table.headers[column]} for an unknown age.")
-    return codes
+    return found
 
 
 def added_up(fine: set[str], coarse: set[str]) -> dict[str, str]:

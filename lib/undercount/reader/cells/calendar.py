@@ -12,7 +12,7 @@ from undercount.reader.cells import labels
 from undercount.reader.tables.table import Table
 
 MAX_YEARS = 5
-CALENDARS = ("iso", "mmwr")
+CALENDARS = ("iso", "mmwr")  # and jan1, which is never guessed
 ORDERS = ("day-first", "month-first")
 _MONTHS = ("jan", "fe[bv]", "mar", "a[pv]r", "ma[yi]", "jun|juin", "jul|juil", "aug|aou", "sep", "oct", "nov", "dec")
 _NAMED = {month: re.compile(rf"(?<![a-z])({name})") for month, name in enumerate(_MONTHS, 1)}
@@ -75,6 +75,8 @@ def parse_week(cell: object, calendar: str = "iso") -> date | None:
     year, week = int(match["year"] or match["year2"]), int(match["week"] or match["week2"])
     if not 1900 <= year < 2200:
         return None
+    if calendar == "jan1":
+        return date(year, 1, 1) + timedelta(weeks=week - 1) if 1 <= week <= 53 else None
     fourth = date(year, 1, 4)
     first = fourth - timedelta((fourth.weekday() + (calendar == "mmwr")) % 7) + timedelta(weeks=week - 1)
     return first if (first + timedelta(3)).year == year else None
@@ -128,7 +130,25 @@ def dates(table: Table, column: str, order: str | None) -> pd.Series:
             "is ambiguous, and no other row shows whether day or month comes first. "
             "Give --date-order day-first or month-first.",
         )
-    return pd.to_datetime(best)
+    _refuse_swapped(table, column, days := pd.to_datetime(best))
+    return days
+
+
+def _refuse_swapped(table: Table, column: str, days: pd.Series) -> None:
+    """A spreadsheet that expects the other order swaps day and month where it can, on days 1 to 12.
+
+    That shows if swapping them back closes most holes between the dates, or puts the rows in order.
+    """
+    read = pd.Series(days.unique())
+    back = read.map(lambda day: day.replace(month=day.day, day=day.month) if day.day <= 12 else day)
+    if (read != back).sum() < 5 or (read.dt.day <= 12).all():
+        return
+    step = back.sort_values().diff().median()
+    holes, holes_back = ((each.max() - each.min()) / step + 1 - len(each) for each in (read, back))
+    path, path_back = (each.diff().abs().sum() / (each.max() - each.min()) for each in (read, back))
+    if (holes > 10 and holes_back < holes / 3) or (path > 2 and path_back < 1.1):
+        remedy = "A spreadsheet does that to days 1 to 12. Export the dates again, as text such as 2020-05-11."
+        table.refuse(days.isin(read[read != back]), column, f"seems to have its day and month swapped. {remedy}")
 
 
 def weeks(table: Table, column: str, calendar: str | None = None) -> pd.Series:
@@ -137,7 +157,8 @@ def weeks(table: Table, column: str, calendar: str | None = None) -> pd.Series:
     bare = text.str.fullmatch(r"(w|s|wk|week)? ?\d{1,2}")
     if bare.any() and (year := table.find("year")):
         text = text.where(~bare, table.keys(year) + " " + text)
-    readings = {name: text.map({key: parse_week(key, name) for key in text.unique()}) for name in CALENDARS}
+    names = [calendar] if calendar else CALENDARS
+    readings = {name: text.map({key: parse_week(key, name) for key in text.unique()}) for name in names}
     if not calendar:
         says = "mmwr" in labels.squeezed(table.headers[column])
         fits_better = readings["mmwr"].isna().sum() < readings["iso"].isna().sum()
@@ -148,7 +169,7 @@ def weeks(table: Table, column: str, calendar: str | None = None) -> pd.Series:
         readings[calendar].isna(),
         column,
         f"is not an {calendar.upper()} week of a known year. Write it as 2020-W20 or give a column year, and "
-        "check --weeks.",
+        "check --weeks: jan1 counts them from 1 January.",
     )
     return pd.to_datetime(readings[calendar])
 

@@ -2,11 +2,7 @@
 
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Callable
 from functools import lru_cache
-
-import pandas as pd
 
 MISSING = {
     "",
@@ -16,9 +12,8 @@ MISSING = {
     ),
 }
 _SIGNS = str.maketrans({"’": "'", "≥": ">=", "≤": "<=", "°": "o"})  # N° numbers the rows, where n counts people
-_SEXES = dict.fromkeys(["male", "males", "man", "men", "h", "homme", "hommes"], "m") | dict.fromkeys(
-    ["female", "females", "woman", "women", "w", "femme", "femmes"], "f"
-)
+SEXES = dict.fromkeys(["m", "male", "males", "man", "men", "h", "homme", "hommes"], "male")
+SEXES |= dict.fromkeys(["f", "female", "females", "woman", "women", "w", "femme", "femmes"], "female")
 
 
 def shown(cell: object) -> str:
@@ -46,8 +41,12 @@ def header_key(cell: object) -> str:
 
 
 def tight(cell: object) -> str:
-    """The key without a final stop, or spaces except between numbers: `West-Vlaanderen` is `WestVlaanderen`."""
-    return re.sub(r"(?<!\d) | (?!\d)|(?<=\w\w)\.$", "", key(cell))
+    """The key without a final stop, or spaces except between numbers: `West-Vlaanderen` is `WestVlaanderen`.
+
+    A minus sign is kept, so that -1 is not 1, and the blood group A- is not A.
+    """
+    sign = "-" if re.search(r"^[-−]\d|\w[-−]$", shown(cell)) else ""
+    return sign + re.sub(r"(?<!\d) | (?!\d)|(?<=\w\w)\.$", "", key(cell))
 
 
 def squeezed(header: object) -> str:
@@ -55,14 +54,26 @@ def squeezed(header: object) -> str:
     return header_key(header).replace("_", "")
 
 
-def sex_label(cell: object) -> str:
-    return _SEXES.get(key(cell), key(cell))
+def natural(label: str) -> str:
+    """For sorting, with 9 before 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), label)
 
 
-def spellings(cells: pd.Series, label: Callable[[object], str] = key) -> dict[str, str]:
-    """Each label's most frequent spelling, in natural order, so that the order of the rows does not matter."""
-    counts: Counter[str] = Counter()
-    for cell, times in cells.value_counts(sort=False).items():
-        counts[shown(cell)] += times
-    found = {label(text): text for text in sorted(counts, key=lambda text: (counts[text], text))}
-    return {k: found[k] for k in sorted(found, key=lambda k: re.sub(r"\d+", lambda digits: digits[0].zfill(12), k))}
+def sexes(labels: set[str]) -> dict[str, str]:
+    """The sex of those labels that leave no doubt. M is for mujer too, so it needs a female beside it, and no H."""
+    found = {label: SEXES[label] for label in sorted(labels) if label in SEXES}
+    if "h" in labels or ("female" not in found.values() and labels - set(found) - MISSING):
+        found.pop("m", None)
+    return found
+
+
+def same_sexes(labels: set[str]) -> dict[str, str]:
+    """One spelling for each sex of a column, such as `f` for `female`."""
+    first = {sex: label for label, sex in reversed(sexes(labels).items())}
+    return {label: first[sex] for label, sex in sexes(labels).items()}
+
+
+def translated(ours: set[str], theirs: set[str]) -> dict[str, str]:
+    """Their label for each sex of ours that they spell otherwise. Two of ours never become one."""
+    free = {sex: label for label, sex in sexes(theirs).items() if label not in ours}
+    return {label: free[sex] for label, sex in sexes(ours).items() if label not in theirs and sex in free}

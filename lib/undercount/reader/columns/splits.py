@@ -3,6 +3,7 @@
 import re
 
 from undercount.reader.cells import calendar, numbers
+from undercount.reader.columns import regions
 from undercount.reader.columns.lacking import Lack, column_option, where_option
 from undercount.reader.columns.synonyms import looks_like_id
 from undercount.reader.tables.table import Table
@@ -19,18 +20,27 @@ def splitting(table: Table, keys: list[str], free: list[str]) -> list[str]:
     return [column for column in words if len(table.cells[[*keys, column]].drop_duplicates()) > 1.5 * distinct]
 
 
+def places(table: Table, others: list[str]) -> list[str]:
+    """The one of `others` that `--column region=none` adds up, if no header says that it holds regions."""
+    found = [column for column in others if _could_be_region(table, column) and not _is_aged(table, column)]
+    return [] if regions.columns(table) else sorted(found, key=lambda column: -table.cells[column].nunique())[:1]
+
+
+def _is_aged(table: Table, column: str) -> bool:
+    return table.keys(column)[:1000].str.contains(_AGE_BAND).mean() > 0.5 and not calendar.holds_dates(table, column)
+
+
 def lacks(table: Table, others: list[str]) -> list[Lack]:
     """Adding up rows could count people twice, so the user has to say what these columns are."""
     found = []
-    aged = [column for column in others if table.keys(column)[:1000].str.contains(_AGE_BAND).mean() > 0.5]
-    aged = [column for column in aged if not calendar.holds_dates(table, column)]
+    aged = [column for column in others if _is_aged(table, column)]
     if aged and not table.find("age"):
         found.append(Lack(table, "no column age, though its rows seem to have ages", column_option(table, "age", aged)))
         others = [column for column in others if column not in aged]
     if others:
         header = table.headers[others[0]]
         repeat = f"its rows repeat for each {header}"
-        if table.find("region") or not _could_be_region(table, others[0]):
+        if table.find("region") or "region" in table.declined or not _could_be_region(table, others[0]):
             value = table.spellings(others[0]).get(table.what, "VALUE")  # such as `deaths`, among indicators
             found.append(Lack(table, f"{repeat}, so keep one kind of row", where_option(header, value)))
         else:

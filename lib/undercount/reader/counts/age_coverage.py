@@ -1,6 +1,7 @@
 """Whether the files cover the same ages. A rate is wrong if its cases and its infections are of different people."""
 
 from undercount.common.errors import InputError
+from undercount.common.text import listing
 from undercount.reader.cells import ages
 from undercount.reader.counts.counting import Counts
 from undercount.reader.tables.table import Table
@@ -30,9 +31,18 @@ def check(counts: dict[str, Counts], population: Table, by_age: list[str]) -> No
             lacking = everyone - each.years - set(range(spared))
         elif len(years["cases"] - years[role]) > SLACK:
             each.table.note("its bands lack some ages of the cases, so the share given must allow for that.")
+        column = each.layout.age
+        if column and (role in by_age or len(lacking) > SLACK):
+            ages.refuse_dates(each.table, column)
+        if column and each.by_age.columns.empty and each.table.cells[column].nunique() > 1:
+            unused = (
+                f"the labels of {each.table.headers[column]} are not bands of age such as 0-19, so ages are not used."
+            )
+            (each.table.warn if role in by_age else each.table.note)(unused)
         if len(lacking) > SLACK:
             raise InputError(
                 f"{each.table.name}: its age bands lack ages between {min(lacking)} and {max(lacking)}, so the rate "
-                "would be wrong. Give every age, with rows of 0 where there were none. To study some ages alone, keep "
+                f"would be wrong. It has {listing(each.table.spellings(column).values() if column else [], 21)}. "
+                "Give every age, with rows of 0 where there were none. To study some ages alone, keep "
                 "the same ones in every file and give their --admitted-share or --fatality-share."
             )

@@ -37,7 +37,7 @@ def _value(table: Table, role: str) -> str:
 
 
 def _when(table: Table, role: str) -> str:
-    if "week" in table.told and "date" not in table.told:
+    if "week" in table.told and ("date" not in table.told or table.headers["date"] == table.headers["week"]):
         return "week"
     own = [name for name in OWN_DATES[role] if name in table.cells]
     if own and (role in ("admissions", "deaths") or "date" not in table.cells):
@@ -82,7 +82,9 @@ def of_counts(table: Table, role: str, kind: str | None) -> CountColumns:
             lacks += line_lists.uncounted(table, role, dated[0])
         return CountColumns(role, value, when, region, age, [age] if age else [], True, lacks)
 
-    others = splits.splitting(table, keys, free) if keys else []
+    if keys and "region" in table.declined:
+        keys += splits.places(table, splits.splitting(table, keys, free))
+    others = splits.splitting(table, keys, [column for column in free if column not in keys]) if keys else []
     if not value:
         has_ids = bool(keys) and line_lists.has_ids(table) and bool(table.filters or _repeats(table, keys[:1]))
         could_be_people = has_ids or (bool(keys) and (not figures or _repeats(table, [*keys, *others]) > 0.1))

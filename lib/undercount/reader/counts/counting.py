@@ -10,7 +10,6 @@ from undercount.reader.columns.regions import ALL
 from undercount.reader.counts import corrections, entries, holes, kinds, spacing, weekly
 from undercount.reader.counts.count_columns import TESTS, CountColumns
 from undercount.reader.counts.rules import Rules
-from undercount.reader.tables import totals
 from undercount.reader.tables.table import NothingLeft, Table
 
 
@@ -19,7 +18,7 @@ class Counts(NamedTuple):
     rows: pd.DataFrame  # region (its label), start, span in days, count, row; observed counts only
     names: dict[str, str]  # each region's spelling
     by_age: pd.DataFrame  # the same rows, with a column for each band's lowest age; no column without usable ages
-    whole: str  # the spelling of a region that was left out as the total of the others
+    layout: CountColumns
     years: frozenset[int] | None = None  # the ages that its bands cover, if it has any
     question: str = ""  # to ask if another series is cumulative, where this one might be
 
@@ -37,13 +36,16 @@ def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
     if layout.line_list:
         rules = rules._replace(kind=rules.kind or "line-list", absent=rules.absent or "zero")
     else:
-        table.refuse_repeats(keys, f"{'week' if by_week else 'date'}{' and region' if layout.region else ''}")
+        typed = keys.assign(**{part: table.labels(part) for part in layout.parts})  # two may both be unknown
+        table.refuse_repeats(typed, f"{'week' if by_week else 'date'}{' and region' if layout.region else ''}")
 
     wide = holes.filled(table, wide, listed, by_week, rules)
     question = kinds.check(table, layout.role, layout.value, holes.by_region(wide), first_rows, rules.kind)
     if rules.kind == "cumulative" and not table.adapted:
         wide = corrections.without_slips(table, layout.value, keys, wide)
+        kinds.check_running(table, layout.value, holes.by_region(wide), names)
     if by_week:
+        wide = weekly.without_short(table, layout.when, wide, rules)
         wide = wide.set_axis(weekly.ends(table, layout.when, wide.index, rules))
     if layout.role == TESTS and rules.kind == "cumulative" and len(strata) == 1:
         wide = wide.mask((wide == wide.ffill().shift()) | (wide == 0))  # a total that was not brought up to date
@@ -52,26 +54,12 @@ def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
     wide = corrections.without_negatives(table, wide)
 
     regions = holes.by_region(wide)
-    wholes = {label: names.pop(label) for label in totals.places(regions)}
-    _account(table, wholes, keys.region, counts)
-    regions = regions.drop(columns=list(wholes))
     regions = regions.where(regions > 0) if layout.role == TESTS else regions
     rows = _in_period(table, _with_spans(table, regions, by_week, rules, totals_from), rules)
-    if added := [table.headers[part] for part in layout.parts if part != layout.age]:
-        table.note(f"added up over {' and '.join(added)}.")
     by_age = _by_age(table, wide, layout.age, rows) if layout.age else rows[[]]
     years = ages.covered(set(table.keys(layout.age).unique())) if layout.age else None
     rows = rows.drop(columns="end").assign(row=rows.region.map(first_rows))
-    return Counts(table, rows, names, by_age, next(iter(wholes.values()), ""), years, question)
-
-
-def _account(table: Table, wholes: dict[str, str], regions: pd.Series, counts: pd.Series) -> None:
-    """Count the rows of the regions that are totals, and the rows that have no count."""
-    for name in wholes.values():
-        table.note(f"left out {name!r}, which is the total of the other regions.")
-    in_wholes = regions.isin(wholes)
-    table.left_out["as total"] += int(in_wholes.sum())
-    table.left_out["with no count"] += int((counts.isna() & ~in_wholes).sum())
+    return Counts(table, rows, names, by_age, layout, years, question)
 
 
 def _as_new(table: Table, wide: pd.DataFrame, by_week: bool, rules: Rules) -> tuple[pd.DataFrame, bool, Rules]:
@@ -138,10 +126,7 @@ def _by_age(table: Table, wide: pd.DataFrame, column: str, rows: pd.DataFrame) -
     keys = wide.columns.get_level_values(f"part_{column}")
     bands = set(keys) - {""}
     if not (lowest := ages.starts(bands)):
-        if len(bands) > 1:
-            _refuse_overlap(table, column, bands)
-            header = table.headers[column]
-            table.note(f"the labels of {header} are not bands of age such as 0-19, so ages are not used.")
+        _refuse_overlap(table, column, bands)
         return rows[[]]
     by_age = wide.T.groupby([wide.columns.get_level_values("region"), keys.map(lowest)]).sum().T.stack(0)
     by_age = by_age.set_axis(by_age.columns.astype(int), axis=1).sort_index(axis=1)
@@ -153,6 +138,6 @@ def _refuse_overlap(table: Table, column: str, keys: set[str]) -> None:
         table.refuse(
             table.keys(column) == pair[1],
             column,
-            f"overlaps {table.spellings(column)[table.label(column, pair[0])]!r}, so people would count twice. "
+            f"overlaps {table.spellings(column)[pair[0]]!r}, so people would count twice. "
             f"Keep bands that follow one another, with --where {table.headers[column]}=BAND for each.",
         )

@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from undercount.common.text import several
-from undercount.reader.cells import calendar, labels, numbers
-from undercount.reader.columns import regions
+from undercount.reader.cells import ages, calendar, labels, numbers
 from undercount.reader.columns.lacking import where_option
 from undercount.reader.columns.regions import ALL
-from undercount.reader.counts.count_columns import CountColumns
+from undercount.reader.counts import strays
+from undercount.reader.counts.count_columns import TESTS, CountColumns
 from undercount.reader.counts.rules import Rules
 from undercount.reader.tables import totals
 from undercount.reader.tables.table import Table
@@ -29,20 +30,27 @@ def read(table: Table, layout: CountColumns, rules: Rules) -> tuple[pd.DataFrame
     if layout.value:
         counts = numbers.published_counts(table, layout.value)
         counts = _with_empty_cells(table, layout, rules, counts)
-        totals.drop_sums(table, [when, region], counts.to_frame())
-        totals.drop_sums(table, parts, counts.to_frame(), tolerance=0.02)  # a total may hold people of unknown age
+        _drop_sums(table, layout, rules, days, counts)
     _drop_unplaced(table, layout, rules, counts)
     days = days.reindex(table.cells.index)
     table.refuse(days.isna(), when, "is not a date or a week. Write it as 2020-05-11 or 2020-W20.")
     calendar.check_span(table, days[days >= rules.start] if rules.start else days, "keep some with --start and --end")
+    counts = counts[days.index]
+    if layout.role != TESTS:
+        strays.check(table, when, days, counts, rules)
     keys = pd.DataFrame({"day": days, "region": table.labels(region) if region else ALL})
     for part in parts:
-        keys[f"part_{part}"] = table.keys(part).mask(lambda key: key.isin(labels.MISSING), "")
-    keys = _without_totals(table, layout, keys, counts)
+        keys[f"part_{part}"] = table.labels(part).mask(lambda label: label.isin(labels.MISSING), "")
+    if layout.age and (odd := ages.unknown(table, layout.age)).any():
+        keys.loc[odd, f"part_{layout.age}"] = ""
+        if counts[odd].sum() > MOST_UNKNOWN * counts.sum():
+            table.warn(
+                f"over {MOST_UNKNOWN:.0%} of the {layout.role} have no readable age. Check that none is a total."
+            )
     if parts and (unknown := int((keys.filter(like="part_") == "").any(axis=1).sum())):
         headers = " or ".join(table.headers[part] for part in parts)
         table.note(f"{several(unknown, 'row has', 'rows have')} an unknown {headers}. Such rows count in the totals.")
-    return keys, counts[keys.index]
+    return keys, counts
 
 
 def _days(table: Table, when: str, rules: Rules) -> pd.Series:
@@ -64,9 +72,9 @@ def _keep_period(table: Table, layout: CountColumns, rules: Rules, days: pd.Seri
             if not layout.parts:  # a part may have a row only when it changes
                 known = known.where(known > rules.start - pd.DateOffset(months=1))
             early &= days != (known.groupby(strata).transform("max") if strata else known.max())
-        table.drop(early, f"counts before --start {rules.start:%Y-%m-%d}", "by --start")
+        table.drop(early, f"counts before --start {rules.start:%Y-%m-%d}")
     if rules.end:
-        table.drop(days > rules.end, f"counts after --end {rules.end:%Y-%m-%d}", "by --end")
+        table.drop(days > rules.end, f"counts after --end {rules.end:%Y-%m-%d}")
 
 
 def _with_empty_cells(table: Table, layout: CountColumns, rules: Rules, counts: pd.Series) -> pd.Series:
@@ -96,14 +104,17 @@ def _drop_unplaced(table: Table, layout: CountColumns, rules: Rules, counts: pd.
         table.drop(rows, f"{lost:,.0f} {layout.role} ({share:.1%}) whose {table.headers[column]} is unknown")
 
 
-def _without_totals(table: Table, layout: CountColumns, keys: pd.DataFrame, counts: pd.Series) -> pd.DataFrame:
-    """Places that are added up may have their own total among them."""
-    for part in [column for column in regions.columns(table) if column in layout.parts]:
-        label = keys[f"part_{part}"]
-        wholes = label.isin(totals.places(counts[keys.index].groupby([keys.day, label]).sum().unstack()))
-        table.drop(wholes, f"the total of the other labels of {table.headers[part]}")
-        keys = keys[~wholes]
-    return keys
+def _drop_sums(table: Table, layout: CountColumns, rules: Rules, days: pd.Series, counts: pd.Series) -> None:
+    """Running totals are compared by their differences. The files of our own sources hold no total."""
+    if table.adapted:
+        return
+    days = days.reindex(table.cells.index)
+    strata = {column: table.labels(column) for column in (layout.region, *layout.parts) if column}
+    if rules.kind == "cumulative" and strata:
+        counts = counts[days.sort_values().index].dropna().groupby(list(strata.values())).diff().reindex(days.index)
+    elif days.isna().any() and np.isclose(counts[days.isna()].sum(), counts[days.notna()].sum()) and counts.any():
+        table.drop(days.isna(), "totals")
+    totals.drop_sums(table, strata, counts.to_frame(), rules.known_regions, days)
 
 
 def _refuse_stacked(table: Table, parts: list[str]) -> None:

@@ -25,6 +25,8 @@ def filled(table: Table, wide: pd.DataFrame, listed: pd.DataFrame, weekly: bool,
     days = _expected(wide.index, weekly, rules)
     wide, listed = wide.reindex(days), listed.reindex(days, fill_value=False)
     unknown = (wide.columns.to_frame() == "").any(axis=1).to_numpy()
+    if has_parts and rules.absent != "missing":
+        unknown = unknown | _rare(wide, listed)
     if rules.kind == "cumulative":  # a total that is not there has not fallen to zero
         wide = wide.where(listed, wide.ffill()) if rules.absent == "zero" else wide
     elif not listed.to_numpy().all():
@@ -34,6 +36,13 @@ def filled(table: Table, wide: pd.DataFrame, listed: pd.DataFrame, weekly: bool,
             table.note(f"took {several(absent, 'absent row')} for zero{'' if rules.absent else why}.")
         wide = wide.mask(zero, 0)
     return _with_parts(table, wide, unknown) if has_parts else wide
+
+
+def _rare(wide: pd.DataFrame, listed: pd.DataFrame) -> Array:
+    """The small parts that have a row on few dates, as an odd label does."""
+    rows, sums = listed.sum(), wide.sum()
+    seldom = rows < rows.groupby(level="region").transform("max") / 2
+    return (seldom & (sums <= 0.02 * sums.groupby(level="region").transform("sum"))).to_numpy()
 
 
 def _expected(days: pd.DatetimeIndex, weekly: bool, rules: Rules) -> pd.DatetimeIndex:

@@ -12,6 +12,7 @@ from undercount.reader.counts.noise import MEDIAN_DEVIATION, Noise
 from undercount.reader.tables.table import Table
 
 KINDS = ("new", "cumulative", "7-day-sum", "7-day-mean", "line-list")
+DAY = pd.Timedelta(days=1)
 _IN_HEADERS = {
     "a rate": r"\brate\b|\bper (100|1000|million|capita)|100k|percent|\btaux\b|inzidenz",
     "a running total": r"cumul|(^| )cum( |$)|kumul|running",
@@ -47,6 +48,27 @@ def check(table: Table, role: str, column: str, counts: pd.DataFrame, rows: pd.S
         _check_fractions(table, role, header, counts, row)
         _check_noise(table, role, header, counts, rows)
     return question
+
+
+def check_running(table: Table, column: str, totals: pd.DataFrame, names: dict[str, str]) -> None:
+    """A running total that leaps in one step may count something else on its lower side. If it falls there, it does."""
+    for region, own in totals.items():
+        steps = own.dropna().diff().dropna()
+        if len(steps) < 10:
+            continue
+        day = steps.abs().idxmax()
+        before, after, rises = steps[:day][:-1], steps[day:][1:], steps[day] > 0
+        if abs(steps[day]) < max(50, own[day] / 4, *5 * before[-7:].abs(), *5 * after[:7].abs()):
+            continue
+        lower, upper = (before, after) if rises else (after, before)
+        where = f" in {names[region]!r}" if len(names) > 1 else ""
+        text = f"{table.headers[column]}{where} changes by {steps[day]:,.0f} on {day:%Y-%m-%d}"
+        cut = f"--start {day + DAY:%Y-%m-%d}" if rises else f"--end {day - DAY:%Y-%m-%d}"
+        if (lower < 0).sum() >= 3 and (lower < 0).mean() > max(0.04, 3 * (upper < 0).mean()):
+            side = "before" if rises else "after"
+            raise InputError(f"{table.name}: {text}, and {side} that it falls as beds in use do. Keep the rest: {cut}")
+        if rises and (before[-10:] != 0).sum() > 5:
+            table.warn(f"{text}. If it counted something else until then, such as beds in use, give {cut}")
 
 
 def _declare(role: str) -> str:

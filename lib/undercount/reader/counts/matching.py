@@ -27,10 +27,13 @@ class Place(NamedTuple):
     people: pd.Series  # by the lowest age of each band; one entry if the file has no ages
 
 
-def population_lacks(table: Table) -> list[Lack]:
-    """Rows that repeat an age, or the whole, have to be told apart."""
+def population_lacks(table: Table, added_up: bool) -> list[Lack]:
+    """Rows that repeat an age, or the whole, have to be told apart, unless regions are to be `added_up`."""
     keys = [*regions.columns(table), *table.find_each("age", "sex")]
     others = splits.splitting(table, keys, [column for column in table.cells if column not in keys])
+    for place in splits.places(table, others) if added_up else ():
+        table.choose("region", place)
+        others = splits.splitting(table, [*keys, place], [column for column in others if column != place])
     return splits.lacks(table, others)
 
 
@@ -84,7 +87,7 @@ def tests_by_place(tests: Counts, known: list[Place], aliases: Aliases) -> dict[
             header = tests.table.headers[tests.table.find("region")]
             raise InputError(
                 f"{tests.table.name} has several regions, but the counts name none. Add them up with --column "
-                f"region=none, or keep one: {where_option(header, tests.whole or 'VALUE')}"
+                f"region=none, or keep one: {where_option(header, tests.table.whole.get(tests.layout.region, 'VALUE'))}"
             )
         split = {known[0].key: next(iter(split.values()))}
     found = {place.name: split[place.key] for place in known if len(split.get(place.key, ()))}
@@ -148,18 +151,19 @@ def _people(population: Population, wanted: set[str], aliases: Aliases) -> pd.Da
     table = population.table
     region, age, sex = (table.find(role) for role in ("region", "age", "sex"))
     totals.drop_labelled(table, [region, age, sex, *population.columns[:1]])
+    table.no_totals |= wanted | set(aliases)
     totals.drop_sums(table, [region, age, sex], population.people.to_frame())
     if region:
         table.groups(region)
-        totals.drop_places(table, region, population.people, wanted | set(aliases))
+    sizes = _of_known_age(table, population.people[table.cells.index], region, age) if age else population.people
     people = pd.DataFrame(
         {
-            "people": population.people[table.cells.index],
+            "people": sizes[table.cells.index],
             "region": table.labels(region).replace({k: labels.tight(v) for k, v in aliases.items()}) if region else ALL,
             "age": ages.lowest_in(table, age) if age else 0.0,
         }
     )
-    parts = {column: table.keys(column) for column in (sex, "dep", *regions.columns(table)) if column in table.cells}
+    parts = {column: table.labels(column) for column in (sex, "dep", *regions.columns(table)) if column in table.cells}
     table.refuse_repeats(people[["region", "age"]].assign(**parts), "region and age" if age else "region")
     table.refuse(
         people.groupby("region").people.transform("sum") == 0,
@@ -176,17 +180,30 @@ def _people(population: Population, wanted: set[str], aliases: Aliases) -> pd.Da
     return people
 
 
+def _of_known_age(table: Table, people: pd.Series, region: str, age: str) -> pd.Series:
+    """People of unknown age are shared out over their region's ages."""
+    ages.refuse_dates(table, age)
+    unknown = ages.unknown(table, age) | table.keys(age).isin(labels.MISSING)
+    places = table.labels(region) if region else [ALL] * len(people)
+    known = people.mask(unknown, 0).groupby(places).transform("sum") / people.groupby(places).transform("sum")
+    if not unknown.any() or not known.min() > 0.75:  # then they are refused as no age
+        return people
+    table.drop(unknown, "the unknown ages, whose people were shared out over the others")
+    return people / known
+
+
 def _refuse_unmatched(counts: Counts, other: Table, theirs: dict[str, str]) -> None:
     for key, name in counts.names.items():
         if key in theirs:
             continue
         unnamed, named = (counts.table, other) if list(counts.names) == [ALL] else (other, counts.table)
         if [ALL] in (list(counts.names), list(theirs)):
-            header = named.headers[named.find("region")]
+            column = named.find("region")
+            kept = named.whole.get(column, name) if named is counts.table else "VALUE"
             raise InputError(
                 f"{unnamed.name}: the header has no column region, but {named.name} has several regions. Name "
                 "that column with --column region=HEADER, add the regions up with --column region=none, or keep one: "
-                f"{where_option(header, counts.whole or name) if named is counts.table else where_option(header)}"
+                f"{where_option(named.headers[column], kept)}"
             )
         rows = counts.rows.row[counts.rows.region == key]
         raise counts.table.error(

@@ -1,13 +1,17 @@
 """Whether counts are weekly, and on which day each week ends."""
 
+import re
+
 import pandas as pd
 
 from undercount.common.errors import InputError
 from undercount.reader.cells import calendar
 from undercount.reader.columns.lacking import column_option
-from undercount.reader.columns.synonyms import WEEK_ENDS, WEEK_STARTS
 from undercount.reader.counts.rules import Rules
 from undercount.reader.tables.table import Table
+
+_STARTS = r"start|begin|commenc|first_?day|debut|inicio|(^|_)(from|of)$"
+_ENDS = r"(^|_|week|date)(end|fin$)|last_?day|(^|_)(to|until)$"
 
 
 def is_weekly(table: Table, when: str, days: pd.DatetimeIndex, rules: Rules) -> bool:
@@ -32,8 +36,9 @@ def is_weekly(table: Table, when: str, days: pd.DatetimeIndex, rules: Rules) -> 
 def ends(table: Table, when: str, days: pd.DatetimeIndex, rules: Rules) -> pd.DatetimeIndex:
     header, numbered = table.says(when), calendar.holds_weeks(table, when)
     on_mondays = (days.day_of_week == 0).mean() >= 0.5 and rules.kind in (None, "new", "line-list")
-    starting = numbered or header in WEEK_STARTS.split() or (header not in WEEK_ENDS.split() and on_mondays)
+    starting = numbered or re.search(_STARTS, header) or (not re.search(_ENDS, header) and on_mondays)
     if not numbered:
+        starting = starting or _has_ends(table, when, days)
         end, other = ("first", "week_ending") if starting else ("last", "week_start")
         doubt = (
             ""
@@ -41,12 +46,39 @@ def ends(table: Table, when: str, days: pd.DatetimeIndex, rules: Rules) -> pd.Da
             else f" If not, give {column_option(table, f'{table.what}:{other}', [when])}"
         )
         table.note(f"the counts are weekly, and each date is the {end} day of its week.{doubt}")
+    if numbered and rules.weeks == "jan1":
+        return days + pd.to_timedelta((365 + days.is_leap_year - days.day_of_year).to_numpy().clip(max=6), "D")
     close = days.to_series().diff().dt.days < 5
     if close.any():
         raise InputError(
             f"{table.name}: {close.idxmax():%Y-%m-%d} is a duplicate of the week before it. Keep one count a week."
         )
     return days + pd.Timedelta(days=6 if starting else 0)
+
+
+def _has_ends(table: Table, when: str, days: pd.DatetimeIndex) -> bool:
+    """Whether another column has the dates six days later."""
+    dated = [column for column in table.cells if column != when and calendar.holds_dates(table, column)]
+    others = {
+        calendar.parse_date(cell, order) for cell in table.cells[dated].stack().unique() for order in calendar.ORDERS
+    }
+    return set((days + pd.Timedelta(days=6)).date) <= others
+
+
+def without_short(table: Table, when: str, wide: pd.DataFrame, rules: Rules) -> pd.DataFrame:
+    """Weeks that are counted from 1 January leave a short one at the turn of the year, far below its neighbours."""
+    if rules.weeks or rules.kind == "cumulative" or not calendar.holds_weeks(table, when):
+        return wide
+    counts = wide.sum(axis=1)
+    usual = counts.shift().clip(upper=counts.shift(-1).fillna(0))
+    sundays = wide.index + pd.Timedelta(days=6)
+    short = (counts < usual / 2) & (counts < usual - 3 * usual**0.5) & (sundays.day_of_year < 11)
+    for day in wide.index[short]:
+        table.warn(
+            f"the week of {day:%Y-%m-%d} has under half the {table.what} of those around it, so it was taken as "
+            "missing. If the weeks are counted from 1 January, give --weeks jan1. If it is whole, name its --weeks."
+        )
+    return wide.mask(short, axis=0)
 
 
 def of_rolling(rolling: pd.DataFrame, factor: int) -> pd.DataFrame:

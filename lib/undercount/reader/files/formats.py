@@ -16,7 +16,13 @@ _OF_STATISTICS = {
 
 def read(path: Path, score: Score, encoding: str | None) -> Grid:
     """Where a file has several sheets, or could have several delimiters, `score` says which is best."""
-    content = archives.unpacked(path, _content(path))
+    content, member = archives.unpacked(path, _content(path))
+    grid = _of_format(path, content, score, encoding)
+    grid.name = f"{path} ({Path(member).name})" if member else str(path)
+    return grid
+
+
+def _of_format(path: Path, content: bytes, score: Score, encoding: str | None) -> Grid:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old or password-protected Excel file. Save it as .xlsx or CSV.")
     if content.startswith(archives.ZIP):

@@ -36,6 +36,7 @@ class Grid:
     padded: bool = True  # whether a cell may have spaces at its ends
     multiline: bool = False  # whether quotation marks hold several lines of a text file in one cell
     header: list[Any] | None = None  # if the format keeps it apart from the cells
+    name: str = ""  # by which messages call it
 
 
 def check_size(path: Path, size: int) -> None:

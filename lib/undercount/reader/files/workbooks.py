@@ -52,18 +52,20 @@ def _cells(rows: Iterable[tuple[int, dict[int, Any]]]) -> pd.DataFrame:
 
 def read(path: Path, content: bytes, score: grids.Score) -> grids.Grid:
     """The visible sheet whose first rows have the best `score`."""
-    import openpyxl  # slow to load, and most files are not workbooks
+    from openpyxl.reader.excel import ExcelReader  # slow to load, and most files are not workbooks
 
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
         grids.check_size(path, sum(entry.file_size for entry in archive.infolist()))
         with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=True)
+            reader.read()
+            book = reader.wb
             visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
             heads = {sheet.title: _cells(islice(_rows(sheet), grids.HEAD)).to_numpy().tolist() for sheet in visible}
             chosen = max(visible, key=lambda sheet: score(heads[sheet.title], sheet.title))
             cells = _cells(_rows(chosen))
-            xml = archive.read(chosen._worksheet_path)
+            xml = archive.read({sheet.name: link.target for sheet, link in reader.parser.find_sheets()}[chosen.title])
             to_recalculate = any(
                 _RECALCULATE.search(archive.read(n)) for n in archive.namelist() if "workbook.xml" in n
             )

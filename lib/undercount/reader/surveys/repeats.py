@@ -114,7 +114,7 @@ def refuse_stacked(table: Table, columns: list[str], counts: pd.DataFrame) -> No
         aged = own.str.contains(r"\d")
         if aged.all() or not aged.any():
             continue
-        words, sexes = ~aged & ~own.isin(labels.MISSING), own.map(labels.sex_label).isin(["m", "f"])
+        words, sexes = ~aged & ~own.isin(labels.MISSING), own.isin(labels.SEXES)
         banded = own[aged].str.contains(r"\d ?(?:\d*\+|to | \d)|[<>]").all()
         if banded and (_same_people(counts[aged], counts[sexes], 0.1) or _same_people(counts[aged], counts[words], 0)):
             raise _stacked(table, words.idxmax())

@@ -38,7 +38,7 @@ def drop_unplaced(table: Table, design: dict[str, str], tested: pd.Series) -> No
                 f"{table.headers[column]} is unknown in {several(counted.sum(), 'row')}, first in row "
                 f"{counted.idxmax()}. {taken}, so the interval may be too narrow."
             )
-        table.drop(unknown & ~counted, f"rows with no result and no {name}", "with no result that counts")
+        table.drop(unknown & ~counted, f"rows with no result and no {name}")
 
 
 def outside(table: Table, layout: SurveyColumns, hints: Hints, by: str) -> pd.DataFrame:

@@ -27,6 +27,7 @@ class Strata(NamedTuple):
     joint: bool
     spellings: dict[str, str]  # of the labels, as the population file has them
     group: str  # "own" if each group has its own population, "margin" if the groups are one more margin, or else empty
+    columns: list[str]  # of the population, that were matched
 
     def named(self, strata: Iterable[tuple[str, ...]]) -> str:
         return listing((" / ".join(self.spellings.get(key, key) for key in keys) for keys in strata), 20)
@@ -58,9 +59,8 @@ def match(survey: Survey, population: Population, chosen: list[str] | None) -> S
     ours = {variable: variable for variable in variables} | ({GROUP: survey.by} if survey.by in pairs else {})
     tested = survey.counts.tested > 0
     sample = pd.DataFrame({name: table.labels(column).where(tested, "") for name, column in ours.items()})
-    joint = _keep_detail(
-        population, [pairs[column] for column in shared], {pairs[c]: set(sample[name]) for name, c in ours.items()}
-    )
+    other.no_totals |= set(sample.to_numpy().ravel()) - {""}
+    joint = _keep_detail(population, [pairs[column] for column in shared], [pairs[column] for column in ours.values()])
     people = pd.DataFrame(
         {name: other.labels(pairs[c]).mask(totals.labelled(other, pairs[c]), "") for name, c in ours.items()}
     )
@@ -70,8 +70,13 @@ def match(survey: Survey, population: Population, chosen: list[str] | None) -> S
         if column in SYNONYMS["age"]:
             sample[name], people[name] = _same_ages(table, column, sample[name], people[name])
         known = set(people[name]) - {""}
+        if column in SYNONYMS["sex"] and (same := labels.translated(set(sample[name]) - {""}, known)):
+            typed = table.spellings(column)
+            matches = listing(f"{typed[label]!r} for {spellings[same[label]]!r}" for label in same)
+            table.note(f"took {table.headers[column]} {matches} in the population.")
+            sample[name] = sample[name].replace(same)
         sample[name] = sample[name].mask(sample[name].isin(labels.MISSING - known), "")
-        offered = listing(labels.spellings(other.cells[pairs[column]][people[name] != ""]).values(), 8)
+        offered = listing(filter(None, other.spellings(pairs[column]).values()), 8)
         table.refuse(
             ~sample[name].isin(known | {""}),
             column,
@@ -82,24 +87,26 @@ def match(survey: Survey, population: Population, chosen: list[str] | None) -> S
             table.refuse(
                 (sample[name] == "") & tested, column, f"is unknown for over {MOST_UNKNOWN:.0%} of the people. {remedy}"
             )
-    if summed := [other.headers[c] for c in population.columns if c not in map(pairs.get, ours.values())]:
-        other.note(f"did not weight by {listing(summed)}.")
     group = ""
     if GROUP in people:
         group = "own" if (people[GROUP] != "").all() else "margin"
-    return Strata(sample, people.assign(**{PEOPLE: population.people}), variables, joint, spellings, group)
+    people[PEOPLE] = population.people
+    return Strata(sample, people, variables, joint, spellings, group, [pairs[column] for column in ours.values()])
 
 
 def _same_ages(table: Table, column: str, sample: pd.Series, people: pd.Series) -> tuple[pd.Series, pd.Series]:
     """Ages in years go into the population's bands. A population's finer bands are added up to the survey's."""
-    sample = ages.into_bands(sample.mask(ages.unknown_codes(table, column), ""), set(people) - {""})
+    if not set(sample) <= {"", *people}:
+        ages.refuse_dates(table, column)
+        sample = sample.mask(ages.unknown(table, column, ages.are_ages(set(people))) & ~sample.isin(set(people)), "")
+    sample = ages.into_bands(sample, set(people) - {""})
     coarser = ages.added_up(set(people) - {""}, set(sample) - set(people) - labels.MISSING)
     if coarser:
         table.note("added up the population's ages to the survey's bands.")
     return sample, people.replace(coarser) if coarser else people
 
 
-def _keep_detail(population: Population, shared: list[str], wanted: dict[str, set[str]]) -> bool:
+def _keep_detail(population: Population, shared: list[str], wanted: list[str]) -> bool:
     """Leave out totals, and tell whether what remains is a joint table rather than margins."""
     table = population.table
     blank = pd.DataFrame({column: totals.labelled(table, column) | (table.keys(column) == "") for column in shared})
@@ -116,9 +123,6 @@ def _keep_detail(population: Population, shared: list[str], wanted: dict[str, se
                 column,
                 "is empty, although other rows give every stratum. Fill it in, or remove the row.",
             )
-        for column in population.columns:
-            if column not in SYNONYMS["age"]:
-                totals.drop_places(table, column, population.people, wanted.get(column, set()), slack=0)
     else:
         table.drop((~blank).sum(axis=1) == 0, "totals")
         table.refuse(
@@ -126,5 +130,5 @@ def _keep_detail(population: Population, shared: list[str], wanted: dict[str, se
             shared[0],
             "crosses two variables in a table of margins. Give one variable a row, or all of them in every row.",
         )
-    table.refuse_repeats(pd.DataFrame({column: table.keys(column) for column in population.columns}), "stratum")
+    table.refuse_repeats(pd.DataFrame({column: table.labels(column) for column in population.columns}), "stratum")
     return joint

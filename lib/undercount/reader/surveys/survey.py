@@ -12,6 +12,7 @@ from undercount.common.errors import InputError
 from undercount.common.text import several
 from undercount.reader.cells import labels, numbers
 from undercount.reader.columns.hints import Hints
+from undercount.reader.columns.synonyms import SYNONYMS
 from undercount.reader.surveys import repeats, results, sampling
 from undercount.reader.surveys.results import Coding
 from undercount.reader.surveys.survey_columns import SurveyColumns
@@ -31,6 +32,7 @@ class Survey(NamedTuple):
     columns: list[str]  # those that could be strata of the population
     by: str  # the column that splits it, if any
     outside: pd.DataFrame  # `people` by `stratum`, `cluster` and `group`, who were drawn but are not of the domain
+    uncombined: Table  # before its rows were added up
 
 
 def read_survey(
@@ -40,7 +42,7 @@ def read_survey(
     design, values = layout.design, layout.values
     columns = [str(column) for column in table.cells if column not in (*values.values(), design.get("weight"))]
     if "tested" in values or "negative" in values:
-        counts = _strata_counts(table, columns, values, coding)
+        counts = _strata_counts(table, columns, values, coding, by)
         repeats.refuse_stacked(table, [column for column in columns if column not in (by, *design.values())], counts)
     else:
         counts = _person_counts(table, columns, values["result"], coding)
@@ -51,7 +53,6 @@ def read_survey(
     counts = counts.mul(weight > 0, axis=0) if "weight" in design else counts
     if not counts.tested.sum():
         raise InputError(f"{table.name} has no usable row: nobody has a result. Fill in the results.")
-    table.left_out["with no result that counts"] += int((counts.tested == 0).sum())
     negative = counts.tested - counts.positive
     sums = {"weight_0": weight * negative, "weight_1": weight * counts.positive}
     sums |= {"square_0": weight**2 * negative, "square_1": weight**2 * counts.positive}
@@ -62,9 +63,10 @@ def read_survey(
     group = reduce(lambda one, other: pd.factorize(one * (other.max() + 1) + other)[0], codes)
     first = ~pd.Series(group).duplicated().to_numpy()
     added = {name: np.bincount(group, column) for name, column in (dict(counts.items()) | sums).items()}
+    uncombined = replace(table)
     table.cells = table.cells[first]
     found = pd.DataFrame(added | {name: code[first] for name, code in units.items()}, table.cells.index)
-    return Survey(table, found, columns, by, outside)
+    return Survey(table, found, columns, by, outside, uncombined)
 
 
 def _weights(table: Table, column: str, tested: pd.Series) -> pd.Series:
@@ -93,7 +95,7 @@ def _person_counts(table: Table, columns: list[str], column: str, coding: Coding
     return pd.DataFrame({"tested": found.notna().astype(float), "positive": found.fillna(0)})
 
 
-def _strata_counts(table: Table, columns: list[str], values: dict[str, str], coding: Coding) -> pd.DataFrame:
+def _strata_counts(table: Table, columns: list[str], values: dict[str, str], coding: Coding, by: str) -> pd.DataFrame:
     """From positive and tested, positive and negative, or the number of people with each result."""
     if coding.equivocal == "positive" and "result" not in values:
         raise InputError(f"{table.name} has counts, so --equivocal cannot apply. Add them: --column positive=A+B")
@@ -110,7 +112,9 @@ def _strata_counts(table: Table, columns: list[str], values: dict[str, str], cod
     else:
         more = f"is more than {table.headers[values['tested']]}. Correct one of the two."
         table.refuse(counts.positive > counts.tested, values["positive"], more)
-    totals.drop_sums(table, columns, counts)
+    words_first = sorted(columns, key=lambda column: numbers.is_numeric(table, column))
+    groups = set(table.labels(by)) if by and by not in SYNONYMS["sex"] + SYNONYMS["age"] else ()
+    totals.drop_sums(table, words_first, counts[["tested", "positive"]], groups)
     counts = counts.loc[table.cells.index, ["tested", "positive"]]
     if (empty := counts.isna().any(axis=1)).any():
         strata = several(empty.sum(), "stratum", "strata")

@@ -207,6 +207,6 @@ def by_column(table: Table, by: str, layout: SurveyColumns) -> str:
             f"{table.name}: the header has no column {by!r} for --by. Choose from "
             f"{listing(dict.fromkeys(table.headers[c] for c in choices))}."
         )
-    if column in SYNONYMS["age"] and (codes := ages.unknown_codes(table, column)).any():
+    if column in SYNONYMS["age"] and (codes := ages.unknown(table, column, words=False)).any():
         table.cells = table.cells.assign(**{column: table.cells[column].mask(codes, "unknown")})
     return column

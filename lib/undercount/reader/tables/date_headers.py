@@ -25,6 +25,5 @@ def to_rows(table: Table, role: str) -> None:
     days = long.date.map(table.headers).astype(object)
     rows = [f"{row} ({day})" for row, day in days.items()]
     table.cells = long.assign(date=days).set_axis(rows)
-    table.rows += len(long) - len(long) // len(dated)
     table.note(f"took the {len(dated)} columns from {table.headers[dated[0]]} on for the {role} of each date.")
     table.headers = {column: table.headers[column] for column in others} | {"date": "date", role: role}

@@ -61,8 +61,8 @@ def _is_data(rows: list[list[Any]], at: int) -> bool:
     return likeness.is_data(rows[at], below if len(below) == NEIGHBOURS else [*rows[1:at][-NEIGHBOURS:], *below])
 
 
-def find(name: str, cells: pd.DataFrame, sought: Sought) -> tuple[int, int]:
-    """The number of the header's row, and how many rows of title stand above it."""
+def find(name: str, cells: pd.DataFrame, sought: Sought) -> int:
+    """The number of the header's row."""
     first = zip(cells.index[:1000], cells[:1000].to_numpy().tolist(), strict=True)
     filled = {number: row for number, row in first if any(str(cell).strip() for cell in row)}
     if not filled:
@@ -71,7 +71,7 @@ def find(name: str, cells: pd.DataFrame, sought: Sought) -> tuple[int, int]:
     at = max(range(min(len(rows), grids.HEAD)), key=lambda each: sought.rank(rows, each))
     if sought.known:
         _refuse_lost_rows(name, numbers, rows, at, sought)
-    return numbers[at], at
+    return numbers[at]
 
 
 def _refuse_lost_rows(name: str, numbers: list[int], rows: list[list[Any]], at: int, sought: Sought) -> None:

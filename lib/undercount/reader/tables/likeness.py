@@ -36,6 +36,16 @@ def _usual(column: tuple[Any, ...]) -> str:
     return commonest if count >= 0.8 * kinds.total() else "word"
 
 
+def is_prose(row: list[Any], neighbours: list[list[Any]]) -> bool:
+    """It is a sentence, with words where the rows have figures or results, and it has none of those in their place."""
+    text = " ".join(map(str, row))
+    usual = [_usual(column) for column in zip(*neighbours, strict=True)]
+    fits = [kind(cell) == own for cell, own in zip(row, usual, strict=True) if own != "word" and kind(cell)]
+    is_headed = bool(re.match(r"\W*\w+ ?\d* ?: ", text))  # as in `Note 2: `
+    is_long = len(text.split()) >= (4 if usual[0] != "word" else 8)
+    return not is_data(row, neighbours) and (is_headed or (is_long and not any(fits)))
+
+
 def _is_remark(row: list[Any], width: int) -> bool:
     is_alone = width > 1 and sum(cell != "" for cell in row) < 2
     return is_alone or bool(REMARK.match(str(row[0])))

@@ -1,6 +1,6 @@
 """The first three stages, which every file passes through: file, table, columns."""
 
-from collections import Counter
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -26,37 +26,37 @@ def read(
     """
     hints = hints or Hints()
     sought = Sought.of(what, values, hints)
-    table = _table(*_grid(source, sought, hints.encoding), sought)
+    table = _table(_grid(source, sought, hints.encoding), sought)
     hints.seen[what] = table.name, list(table.headers.values())
     where.apply(table, hints)
     naming.apply(table, hints, (*values, *roles))
     return table
 
 
-def _grid(source: Source, sought: Sought, encoding: str | None) -> tuple[str, Grid]:
-    """The name by which messages call the source, and its cells."""
+def _grid(source: Source, sought: Sought, encoding: str | None) -> Grid:
     if isinstance(source, pd.Series):
         source = source.to_frame(source.name or sought.what)
     if isinstance(source, pd.DataFrame):
-        return f"the {sought.what} table", frames.grid(source)
+        return replace(frames.grid(source), name=f"the {sought.what} table")
     if isinstance(source, str | PathLike):
-        return str(Path(source)), formats.read(Path(source), sought.score, encoding)
+        return formats.read(Path(source), sought.score, encoding)
     raise InputError(f"The {sought.what} cannot be a {type(source).__name__}: give a DataFrame or the path of a file.")
 
 
-def _table(name: str, grid: Grid, sought: Sought) -> Table:
+def _table(grid: Grid, sought: Sought) -> Table:
     """Each row that is not empty is title, header, data or footnote. Totals are found in later stages."""
+    name = grid.name
     if grid.multiline:
         rows.refuse_swallowed(name, grid.cells, grid.origin.delimiter)
-    row, titles, names = 0, 0, grid.header
+    row, names = 0, grid.header
     if names is None:
-        row, titles = header.find(name, grid.cells, sought)
+        row = header.find(name, grid.cells, sought)
         names = [cell.strip() if isinstance(cell, str) else cell for cell in grid.cells.loc[row]]
-    cells = rows.filled(grid.cells.loc[row + 1 :], grid.padded)
+    cells = rows.with_whole_footnotes(rows.filled(grid.cells.loc[row + 1 :], grid.padded))
     places = header.columns(name, row, names, cells, is_text=bool(grid.origin.delimiter))
     headers = {column: labels.shown(names[at]) or f"column {at + 1}" for column, at in places.items()}
     cells = cells[list(places.values())].set_axis(list(places), axis=1)
-    table = Table(name, sought.what, cells, headers, grid.origin, titles + len(cells), Counter({"as title": titles}))
+    table = Table(name, sought.what, cells, headers, grid.origin, header_row=row)
     for note in grid.notes:
         table.note(note)
     rows.drop_repeated_header(table, [names[at] for at in places.values()])

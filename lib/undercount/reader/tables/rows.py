@@ -26,6 +26,17 @@ def filled(cells: pd.DataFrame, padded: bool) -> pd.DataFrame:
     return cells[~empty] if empty.any() else cells
 
 
+def with_whole_footnotes(cells: pd.DataFrame) -> pd.DataFrame:
+    """A footnote that holds the delimiter was cut into cells. It is put back into the first."""
+    last = cells[-3 * NEIGHBOURS :].to_numpy().tolist()
+    for at in reversed(range(2, len(last))):
+        if any(cell != "" for cell in last[at][1:]):
+            if not likeness.is_prose(last[at], last[: min(at, NEIGHBOURS)]):
+                break
+            cells.iloc[at - len(last)] = [" ".join(map(str, last[at])), *[""] * (cells.shape[1] - 1)]
+    return cells
+
+
 def refuse_swallowed(name: str, cells: pd.DataFrame, delimiter: str) -> None:
     """A cell may hold several lines, but not lines of data: those lie between two stray quotation marks."""
     broken = np.zeros(len(cells), bool)
@@ -42,7 +53,7 @@ def refuse_swallowed(name: str, cells: pd.DataFrame, delimiter: str) -> None:
 def drop_repeated_header(table: Table, header: list[Any]) -> None:
     """As where files were joined. Under a lone header `positive`, the same word is a result."""
     if any(likeness.kind(cell) != "result" for cell in header):
-        table.drop(_rows_equal(table.cells, header), "repeats of the header", "as header")
+        table.drop(_rows_equal(table.cells, header), "repeats of the header")
 
 
 def _stripped(column: pd.Series) -> pd.Series:
@@ -74,7 +85,7 @@ def drop_units(table: Table) -> None:
     has_label = (head[1:] == head[0]).any(axis=0) & (head[0] != "")
     if not has_label.any() and "result" not in map(likeness.kind, head[0, ~numeric]):
         table.units = dict(zip(table.cells, map(str, head[0]), strict=True))
-        table.drop(np.arange(len(table.cells)) == 0, "a row of units", "as header")
+        table.drop(np.arange(len(table.cells)) == 0, "a row of units")
 
 
 def drop_remarks(table: Table) -> None:
@@ -90,7 +101,7 @@ def drop_remarks(table: Table) -> None:
             if not found[at] and any(cell != "" for cell in cells.iloc[at, 1:]):
                 break
             found[at] |= bool(_SENTENCE.search(str(first[at])))
-    table.drop(found, "remarks", "as footnote")
+    table.drop(found, "remarks")
 
 
 def refuse_unsplit(table: Table) -> None:

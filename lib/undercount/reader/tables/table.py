@@ -1,6 +1,5 @@
 """A table whose cells are kept as they were typed, with the number of each row in its file."""
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,6 +10,7 @@ import pandas as pd
 
 from undercount.common.arrays import Array
 from undercount.common.errors import InputError
+from undercount.common.notes import warning
 from undercount.common.text import listing, several
 from undercount.reader.cells import labels
 from undercount.reader.columns.synonyms import SYNONYMS, column_key
@@ -33,8 +33,7 @@ class Table:
     cells: pd.DataFrame  # columns by header key, rows by their number in the file, "" where empty
     headers: dict[str, str]  # as typed
     origin: Origin
-    rows: int  # in the file, without the header and empty ones
-    left_out: Counter[str]  # how many of those are not used, by the reason
+    header_row: int  # 0 if the format keeps the header apart
     notes: list[str] = field(default_factory=list)  # what was assumed, for the user to check
     units: dict[str, str] = field(default_factory=dict)  # from a row under the header
     told: set[str] = field(default_factory=set)  # the roles for which the user named a column
@@ -42,22 +41,17 @@ class Table:
     chosen: dict[str, str] = field(default_factory=dict)  # the column of a role, where more than its name decides
     week_day: str = ""  # `week_start` or `week_ending`, if the user named the dates so
     filters: dict[str, Array] = field(default_factory=dict)  # by column, the rows of `unfiltered` that --where keeps
+    no_totals: set[str] = field(default_factory=set)  # labels that --where names, or that another file has as parts
+    whole: dict[str, str] = field(default_factory=dict)  # by column, a label that was left out as the total
     unfiltered: "Table | None" = None
     adapted: bool = False  # whether an adapter for one of our sources rewrote it
 
-    def note(self, text: str, prefix: str = "") -> None:
-        if (line := f"{prefix}{Path(self.name).name}: {text}") not in self.notes:
+    def note(self, text: str, kind: Callable[[str], str] = str) -> None:
+        if (line := kind(f"{Path(self.name).name}: {text}")) not in self.notes:
             self.notes.append(line)
 
     def warn(self, text: str) -> None:
-        """A note on something that may well change the answer."""
-        self.note(text, "Warning: ")
-
-    def account(self) -> str:
-        """A sentence on what became of every row."""
-        reasons = listing(f"{count:,} {reason}" for reason, count in self.left_out.items() if count)
-        used = several(self.rows - self.left_out.total(), "row")
-        return f"{Path(self.name).name}: used {used} for the {self.what}, and left out {reasons}."
+        self.note(text, warning)
 
     def error(self, row: object, text: str) -> InputError:
         return InputError(f"{self.name}, row {row}: {text}")
@@ -73,10 +67,10 @@ class Table:
 
     def candidates(self, role: str) -> list[str]:
         """The column that the user named for a role, or else all whose headers give them that role, the best first."""
-        if role in self.told:
-            return [role]
         if role in self.declined:
             return []
+        if role in self.told:
+            return [role]
         return [name for name in SYNONYMS[role] if name in self.cells and name not in self.told]
 
     def find(self, role: str) -> str:
@@ -122,39 +116,42 @@ class Table:
 
     def keys(self, column: str) -> pd.Series:
         """Cells whatever their case, accents and punctuation."""
-        return self.each(column, labels.sex_label if column in SYNONYMS["sex"] else labels.key)
-
-    def label(self, column: str, cell: object) -> str:
-        """What a cell is matched by between files: its key without spaces. An age keeps them."""
-        if column in SYNONYMS["sex"]:
-            return labels.sex_label(cell)
-        return labels.key(cell) if column in SYNONYMS["age"] else labels.tight(cell)
+        return self.each(column, labels.key)
 
     def labels(self, column: str) -> pd.Series:
-        return self.each(column, lambda cell: self.label(column, cell))
+        """What cells are grouped and matched by: their keys without spaces, unless they are ages."""
+        found = self.each(column, labels.key if column in SYNONYMS["age"] else labels.tight)
+        return found.replace(labels.same_sexes(set(found.unique()))) if column in SYNONYMS["sex"] else found
 
     def spellings(self, column: str) -> dict[str, str]:
-        return labels.spellings(self.cells[column], lambda cell: self.label(column, cell))
+        """Each label's most frequent spelling, in natural order, so that the order of the rows does not matter."""
+        typed = pd.DataFrame({"label": self.labels(column), "text": self.each(column, labels.shown)})
+        found = dict(typed.value_counts().sort_index().sort_values(kind="stable").index)
+        return {label: found[label] for label in sorted(found, key=labels.natural)}
 
     def groups(self, column: str) -> dict[str, str]:
         """The spelling of each label in a column that splits the analysis."""
-        self.refuse(self.keys(column) == "", column, "is empty. Fill it in, or remove the row.")
+        self.refuse(self.labels(column) == "", column, "is empty. Fill it in, or remove the row.")
         if (count := self.labels(column).nunique()) > MAX_REGIONS:
             raise InputError(
                 f"{self.name}: column {self.headers[column]} has {count} labels, over the limit of "
                 f"{MAX_REGIONS}. Merge some, or keep some with --where."
             )
-        return self.spellings(column)
+        spelt = self.spellings(column)
+        typed = self.each(column, labels.shown).drop_duplicates()
+        pairs = zip(typed, self.labels(column)[typed.index].map(spelt), strict=True)
+        if merged := [f"{text!r} for {usual!r}" for text, usual in pairs if text != usual]:
+            self.note(f"in {self.headers[column]}, took {listing(merged, 6)}.")
+        return spelt
 
-    def drop(self, rows: pd.Series | Array, what: str, reason: str = "") -> None:
-        """Leave out rows, say so, and count them under `reason`. A Series may hold rows that are gone."""
+    def drop(self, rows: pd.Series | Array, what: str) -> None:
+        """Leave out rows, and say so. A Series may hold rows that are gone."""
         rows = (rows.reindex(self.cells.index) if isinstance(rows, pd.Series) else rows).astype(bool)
         if rows.any():
             numbers = self.cells.index[rows]
             more = [f"{len(numbers) - 4:,} more"] if len(numbers) > 5 else []
             named = listing([*numbers[: 4 if more else 5], *more])
             self.note(f"left out {what}: {'rows' if len(numbers) > 1 else 'row'} {named}.")
-            self.left_out[reason or ("as total" if "total" in what else "as noted")] += len(numbers)
             self.cells = self.cells[~rows]
         if self.cells.empty:
             why = f": all are {what}. Check the file and the options" if rows.any() else ". Add rows under the header"

@@ -1,34 +1,44 @@
-"""Rows that add up other rows, and would be counted twice."""
+"""Rows that add up other rows, and would be counted twice.
+
+A row that says `Total` is one. Under any other label the numbers tell: a total equals the sum of the others, more
+closely than chance would bring a neighbour. Where chance could have done it, a warning says which way it was taken.
+"""
 
 import re
 from collections.abc import Collection, Iterable
+from typing import Literal
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from undercount.common.arrays import Array
+from undercount.common.text import listing
 from undercount.reader.cells import ages, labels
+from undercount.reader.columns.lacking import where_option
 from undercount.reader.columns.synonyms import SYNONYMS
-from undercount.reader.tables.table import Table
+from undercount.reader.tables.table import MAX_REGIONS, Table
 
-SLACK = 0.03  # by which a country may differ from its regions: it may hold people of no region, or be of another year
-MANY = 5  # regions, which a neighbour would hardly equal by chance
-_CERTAIN = re.compile(
-    r"((grand|sub|sous) ?)?(totals?|totaux|totaal|totale)( general)?|all( ages| regions)?|both( sexes)?|"
-    r"sum|overall|ensemble|tous( ages)?|toutes|gesamt|insgesamt"
+CHANCE = 0.001  # a match that is rarer than this is no coincidence
+SLACK, WIDE_SLACK = 0.03, 0.15  # by which a total may exceed its parts: it may hold people whose part is unknown
+MANY = 5  # parts, which a neighbour would hardly equal
+FEW = 20  # counts below this add up by chance
+_TOTAL = re.compile(
+    r"((grand|sub|sous) ?)?(totals?|totaux|totaal|totale)( general)?|all( ages| regions)?|both sexes|"
+    r"overall|ensemble|tous( ages)?|toutes|gesamt|insgesamt"
 )
-# These could be real labels too, such as the Somme or the assay Total Ig, so the numbers decide.
-_POSSIBLE = re.compile(r".*\b(total|all|overall|combined|both|persons|people|ensemble|tous|toutes|somme)\b.*|t|0+\+?|")
+Verdict = Literal["sure", "likely", "possible", ""]
 
 
 def is_total(key: str) -> bool:
-    return bool(_CERTAIN.fullmatch(key.rstrip(" :")))
+    return bool(_TOTAL.fullmatch(key.rstrip(" :")))
 
 
 def labelled(table: Table, column: str) -> pd.Series:
-    """A label such as `all` is an ordinary one if the column has no other."""
+    """A label such as `all` is an ordinary one if the column has no other. `both` is a total only of sexes."""
     cells = [cell for cell in table.cells[column].unique() if cell != ""]
-    found = [cell for cell in cells if isinstance(cell, str) and not cell[-1].isdigit() and is_total(labels.key(cell))]
+    keys = {cell: labels.key(cell) for cell in cells if isinstance(cell, str) and not cell[-1].isdigit()}
+    found = [cell for cell, key in keys.items() if is_total(key) or (key == "both" and column in SYNONYMS["sex"])]
     return table.cells[column].isin(found if len(found) < len(cells) else [])
 
 
@@ -43,72 +53,140 @@ def drop_labelled(table: Table, columns: Iterable[str]) -> None:
     table.drop(labelled_in_any(table, columns), "totals")
 
 
-def _is_odd(column: str, key: str, keys: Iterable[str]) -> bool:
-    """Whether this label is no sex among sexes, or no age among ages: it may mean `all` in any language."""
-    if column in SYNONYMS["sex"]:
-        return key not in {"m", "f", *labels.MISSING} and {"m", "f"} <= set(keys)
-    return (
-        column in SYNONYMS["age"]
-        and key not in labels.MISSING
-        and np.isnan(ages.lowest(key))
-        and any(ages.lowest(other) > 0 for other in keys)
-    )
+def drop_sums(
+    table: Table, columns: Iterable[str], values: pd.DataFrame, wanted: Collection[str] = (), days: pd.Series | str = ""
+) -> None:
+    """`columns` are added up, and `values` are the rows' figures. A `wanted` label is a total only beyond doubt."""
+    keys = pd.DataFrame({column: table.labels(column) for column in columns if column}, table.cells.index)
+    for column in list(keys):
+        keys = keys.loc[table.cells.index].assign(_day=days)
+        for found, verdict in _totals(table, keys, column, values.loc[keys.index]):
+            rows = keys[column].isin(found)
+            if verdict == "likely" and set(found) & set(wanted):
+                verdict = "possible"
+            _settle(table, column, rows, verdict)
 
 
-def drop_sums(table: Table, columns: Iterable[str], values: pd.DataFrame, tolerance: float = 1e-4) -> None:
-    """Leave out labels that might name a total, if alone or together they equal the sum of the others."""
-    for column in filter(None, columns):
-        keys = table.keys(column)
-        distinct = sorted(set(keys.unique()))
-        suspects = [key for key in distinct if _POSSIBLE.fullmatch(key) or _is_odd(column, key, distinct)]
-        if not suspects:
-            continue
-        sums = values.loc[keys.index].groupby(keys).sum()
-        for chosen in (*([key] for key in suspects), suspects):
-            own, rest = sums.loc[chosen].sum(), sums.drop(chosen)
-            if len(rest) > 1 and own.any() and np.allclose(own, rest.sum(), rtol=tolerance):
-                table.drop(keys.isin(chosen), "totals")
-                break
+def _settle(table: Table, column: str, rows: pd.Series, verdict: Verdict) -> None:
+    header = table.headers[column]
+    typed = list(map(labels.shown, table.cells[column][rows[table.cells.index]].unique()))
+    named = listing(map(repr, typed), 4)
+    doubt = f"{header} {named} is about the sum of other rows, which may be chance."
+    if verdict == "possible":
+        options = " ".join(where_option(f"{header}!", label) for label in typed)
+        table.warn(f"{doubt} It was kept. If it is their total, give {options}")
+    if verdict == "likely":
+        table.warn(f"{doubt} It was taken for their total. If it is not, give --where '{header}=LABEL' for each label.")
+    if verdict in ("sure", "likely"):
+        table.drop(rows, f"{named}, which is the total of the other labels of {header}")
+        table.whole[column] = typed[0]
 
 
-def places(sizes: pd.DataFrame, wanted: Collection[str] = (), slack: float = SLACK) -> list[str]:
-    """The places that add up all the others, as a country does, or those just before them, as a subtotal does.
+def _totals(table: Table, keys: pd.DataFrame, column: str, values: pd.DataFrame) -> list[tuple[list[str], Verdict]]:
+    """The subtotals of a column, and then the total of its other labels."""
+    by_label = values.groupby(keys[column], sort=False)
+    sums = by_label.sum()
+    if len(sums) < 3:
+        return []
+    parts, odd = _by_meaning(table, column, sums.iloc[:, 0])
 
-    `sizes` has a column for each place, and a row for each date or a single row. A `wanted` place is no total.
-    """
-    found: list[str] = []
-    parts: dict[str, float] = {}
-    sums = sizes.sum()
-    for place, size in sums.items():
-        groups = [sums.index.drop(place)] if size == sums.max() else []
-        if size % 100:  # round numbers add up by chance
-            runs = np.cumsum(list(parts.values())[::-1])
-            groups += [list(parts)[-1 - at :] for at in np.flatnonzero(np.abs(runs - size) <= 0.5) if at >= 2]
-        if place not in wanted and any(_adds_up(sizes[place], sizes[group], slack) for group in groups):
-            found.append(place)
-        else:
-            parts[place] = size
+    def judged(label: str, others: Collection[str]) -> Verdict:
+        largest = sums.loc[others].iloc[:, 0].idxmax()
+        cells = _side_by_side(keys, column, values, [[label], others, [largest]])
+        verdict = _judged(cells, label in odd, numbered, len(others) >= MANY)
+        is_other_breakdown = not label and len(cells) > 1 and verdict != "sure"  # of a survey, which `repeats` refuses
+        return "" if is_other_breakdown else verdict
+
+    numbered = len({re.sub(r"\d+|^[a-e]$", "0", each) for each in sums.index}) == 1  # as in Zone 1, or A, B and C
+    runs, verdict = max((_subtotals(each, parts) for each in (sums, sums[::-1])), key=lambda each: len(each[0]))
+    subtotals = [label for label, run in runs.items() if judged(label, run)]
+    found = [(subtotals, verdict)] if subtotals else []
+    sums = sums.drop([] if verdict == "possible" else subtotals)
+    means = by_label.mean().loc[sums.index].fillna(0)  # a total may be given on some dates only
+    for label in dict.fromkeys(each.iloc[:, 0].idxmax() for each in (sums, means)):
+        others = sums.index.drop(label)
+        if label not in parts and len(others) > 1 and (verdict := judged(label, others)):
+            return [*found, ([label], verdict)]
     return found
 
 
-def _adds_up(own: pd.Series, parts: pd.DataFrame, slack: float) -> bool:
-    """Whether one place is nearer to the sum of others than chance would bring a neighbour."""
-    if parts.shape[1] < 2 or not (own > 0).any():
-        return False
-    own, rest = own[own > 0], parts[own > 0].sum(axis=1)
-    gap = (own - rest).abs()
-    if ((gap - 0.5) / own).median() > slack:
-        return False
-    if parts.shape[1] >= MANY:
-        return True
-    # A few must match to within the noise of counting, and not merely by being constant, or round like `Zone 1`.
-    telling = own.nunique() > 1 if len(own) > 1 else own.iloc[0] % 100 or not re.search(r"\d", str(own.name))
-    return bool(telling and gap.median() < 0.3 * np.sqrt(own.median()))
+def _by_meaning(table: Table, column: str, sizes: pd.Series) -> tuple[set[str], set[str]]:
+    """The labels that can only be parts, and those that are out of place: no age among ages, or a third sex."""
+    names, parts, odd = set(sizes.index), set(), set()
+    if column in SYNONYMS["age"] and ages.are_ages(names):
+        parts = {name for name in names if ages.is_age(name)} - set(ages.overlapping(names))
+        odd = names - parts
+    if column in SYNONYMS["sex"]:
+        sexes = labels.sexes(names)
+        parts = set(sexes) if len(set(sexes.values())) == 2 else set()
+        is_half = np.isclose(2 * sizes.max(), sizes.sum(), rtol=SLACK / 2)
+        odd = names - parts if parts or (is_half and sizes.nlargest(3).min() > sizes.max() / 5) else set()
+    spelt = table.spellings(column) if len(names) <= MAX_REGIONS else {}
+    odd |= {name for name, text in spelt.items() if not name or any(map(is_total, labels.key(text).split()))}
+    return parts | table.no_totals, odd
 
 
-def drop_places(table: Table, column: str, values: pd.Series, wanted: Collection[str], slack: float = SLACK) -> None:
-    """Leave out the rows of such places, in a table with no dates."""
-    keys = table.labels(column)
-    if keys.nunique() > 2:
-        sums = values[keys.index].groupby(keys, sort=False).sum().drop("", errors="ignore")
-        table.drop(keys.isin(places(sums.to_frame().T, wanted, slack)), f"subtotals of {table.headers[column]}")
+def _subtotals(sums: pd.DataFrame, parts: set[str]) -> tuple[dict[str, Collection[str]], Verdict]:
+    """The labels that equal those just before them. So many runs are tried that a small one proves nothing alone."""
+    sizes, runs, others = sums.to_numpy(), {}, list[int]()
+    for at, name in enumerate(sums.index[: 2 * MAX_REGIONS]):
+        equal = (np.abs(sizes[others[::-1]].cumsum(axis=0) - sizes[at]) <= 0.5).all(axis=1)
+        if name not in parts and equal.any() and not equal[0]:
+            runs[at] = others[-1 - equal.argmax() :]
+        else:
+            others.append(at)
+    runs = {at: run for at, run in runs.items() if len(run) < len(others)}
+    own = sizes[list(runs)]
+    outside = list(set(others).difference(*runs.values()))
+    verdict: Verdict = "sure"
+    if len(runs) < 2 or not np.allclose(sizes[outside], own.sum(axis=0)):  # else only their own total is in no run
+        unit = 100 if sums.shape[1] == 1 else 10
+        runs = {at: run for at, run in runs.items() if sizes[at, 0] % unit and sizes[at].prod() > len(sums) / CHANCE}
+    elif _chance(own.ravel(), own.ravel()) > CHANCE:
+        verdict = "likely" if sums.shape[1] > 1 and own.max() >= FEW else "possible"
+    return {sums.index[at]: sums.index[run] for at, run in runs.items()}, verdict
+
+
+def _side_by_side(keys: pd.DataFrame, column: str, values: pd.DataFrame, sets: list[Collection[str]]) -> list[Array]:
+    """For each of `values`: the sums of three sets of labels, on each date or stratum where the first two meet."""
+    own, rest, largest = (keys[column].isin(each) for each in sets)
+    crossed = [keys[c] for c in keys if keys[c][own].nunique() > 1 and keys[c][own].isin(keys[c][rest]).mean() >= 0.5]
+    sides = pd.concat({at: values.where(rows, axis=0) for at, rows in enumerate([own, rest, largest])}, axis=1)
+    sums = sides.groupby(crossed or np.zeros(len(keys)), sort=False).sum(min_count=1)
+    cells = [sums.xs(name, axis=1, level=1).to_numpy() for name in values]
+    met = ~np.isnan(cells[0][:, :2]).any(axis=1) | (np.nan_to_num(cells[0]).max(axis=1) < FEW)  # small ones may be 0
+    if np.nansum(cells[0][met, 0]) < 0.4 * np.nansum(cells[0][:, 0]):
+        return []
+    cells = [np.nan_to_num(each[met]).clip(min=0) for each in cells]
+    return [each[each.any(axis=1)].T for each in cells]
+
+
+def _judged(cells: list[Array], odd: bool, numbered: bool, many: bool) -> Verdict:
+    """`cells` has, for each kind of figure, a label's own, the sum of the others, and the largest of those."""
+    filled = [each for each in cells if each.size]
+    if not filled:
+        return ""
+    own, rest, largest = np.hstack(filled)
+    gap = np.abs(own - rest)
+    if np.sign(np.abs(own - largest) / 4 - gap).sum() <= 0:  # it is more like one other label than like their sum
+        return ""
+    off = max(np.median((np.abs(each[0] - each[1]) - 0.5) / each.max(axis=0)) for each in filled)
+    exact = gap.max() <= 0.5
+    covers = len(own) == 1 or (own >= rest - 0.5).mean() > 0.9  # only a lone figure may be of another year
+    constant = len(own) > 2 and np.ptp(own) == 0
+    near = exact or (off <= SLACK and len(cells) == 1)
+    chance = 1 if constant else _chance(own, rest)
+    if (exact and odd) or (near and chance < CHANCE) or (near and many and covers and own.max() > 1000):
+        return "sure"
+    if not covers or off > (WIDE_SLACK if odd or len(own) >= 10 else SLACK):
+        return "possible" if near and many else ""
+    telling = exact and not constant and not numbered and (len(filled) == len(cells) or chance < 0.05)
+    return "likely" if (near and many) or (own.max() >= FEW and (odd or telling)) else "possible"
+
+
+def _chance(own: Array, rest: Array) -> float:
+    """That Poisson counts with the same means would be as close. A round number may have been planned."""
+    gap = np.abs(own - rest)
+    each = special.erf((gap + 0.5) / np.sqrt(2 * (own + rest) + 1e-9))
+    each = np.where(own % 50 == 0, np.maximum(each, 0.3), each)
+    return float(each.prod() if gap.max() <= 0.5 else special.gammaincc(len(each), -np.log(each).sum()))

@@ -7,7 +7,9 @@ import numpy as np
 from undercount.common.arrays import Array
 from undercount.common.errors import InputError
 from undercount.common.text import listing, several
+from undercount.reader.cells import labels
 from undercount.reader.columns.hints import Condition, Hints
+from undercount.reader.columns.synonyms import SYNONYMS
 from undercount.reader.tables.table import Table
 
 
@@ -34,7 +36,6 @@ def apply(table: Table, hints: Hints) -> None:
         hints.used.update(each.given for each in conditions)
     if not kept.any():
         raise InputError(f"{table.name}: --where leaves no row. Check its values.")
-    table.left_out["by --where"] += int((~kept).sum())
     table.cells = table.cells[kept]
 
 
@@ -44,7 +45,10 @@ def _meeting(table: Table, column: str, conditions: list[Condition], kept: Array
     wanted: set[str] = set()
     excluded: set[str] = set()
     for condition in conditions:
-        label = table.label(column, condition.value)
+        (label,) = replace(table, cells=table.cells[:1].assign(**{column: condition.value})).labels(column)
+        if column in SYNONYMS["sex"] and (same := labels.translated({label}, set(cells.unique()))):
+            label = same[label]
+            table.note(f"took {header} {table.spellings(column)[label]!r} for the {condition.value!r} of --where.")
         (excluded if condition.excludes else wanted).add(label)
         if not (cells == label)[kept].any():
             choices = listing(map(repr, replace(table, cells=table.cells[kept]).spellings(column).values()), 12)
@@ -53,4 +57,5 @@ def _meeting(table: Table, column: str, conditions: list[Condition], kept: Array
                     f"{table.name}: --where finds no row with {header} {condition.value!r}. Choose from {choices}."
                 )
             table.warn(f"--where finds no row with {header} {condition.value!r} to leave out. It has {choices}.")
+    table.no_totals |= wanted
     return ((cells.isin(wanted) if wanted else True) & ~cells.isin(excluded)).to_numpy()
