@@ -121,6 +121,17 @@ def test_subtotals_and_a_total_with_people_of_no_part():
     assert sum(daily(found)) == parts.cases.sum() and "'z'" in warnings(found)[0]
 
 
+def test_a_total_that_changes_its_name():
+    wholes = CASES.assign(sex=np.where(CASES.index < 50, "ambos", "ambos sexos"))
+    found = counts_of(pd.concat([split(CASES, "sex", {"H": 0.5, "M": 0.5}), wholes]), "cases")
+    assert daily(found) == CASES.cases.tolist()
+
+
+def test_a_row_of_dashes_is_no_person():
+    assert serosurvey(table("site,result|,-|a,1|a,0|b,0")).prevalence.tested[0] == 3
+    assert serosurvey(table("site,result|,-|a,+|a,-|b,-")).prevalence.tested[0] == 4
+
+
 def test_a_sum_that_may_be_chance_is_warned_of_and_either_remedy_works():
     named = table("place,tested,positive|Alto,100,10|Bajo,100,20|Centro,200,30")
     numbered = named.assign(place=["Zone 1", "Zone 2", "Zone 3"])

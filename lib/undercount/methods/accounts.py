@@ -37,7 +37,7 @@ def _groups(table: Table, verb: str, columns: Iterable[str]) -> str:
     """Such as `Added up over sex (H and M).`"""
     named = [
         f"{table.headers[column]} ({listing((text or 'empty' for text in table.spellings(column).values()), 8)})"
-        for column in columns
+        for column in dict.fromkeys(columns)
         if column in table.cells
     ]
     return f"{verb} {listing(named)}." if named else ""

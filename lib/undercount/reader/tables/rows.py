@@ -13,7 +13,7 @@ from undercount.reader.tables.likeness import NEIGHBOURS
 from undercount.reader.tables.table import Table
 
 _UNIT = re.compile(
-    r"^[#(\[]|^[-–]$|\b(?:n|no|number|counts?|units?|persons?|people|cases|patients|years?|days?|dates?|yyyy|per)\b|%"
+    r"^[#(\[]|\b(?:n|no|number|counts?|units?|persons?|people|cases|patients|years?|days?|dates?|yyyy|per)\b|%"
 )
 _SENTENCE = re.compile(r"[^\W\d]{3}.*\s")
 
@@ -80,7 +80,8 @@ def drop_units(table: Table) -> None:
     figures = np.vectorize(likeness.is_figure)(head)
     numeric = figures[1:].mean(axis=0) > 0.8
     words = [labels.shown(cell).lower() for cell in head[0, numeric] if likeness.kind(cell)]
-    if figures[0, numeric].any() or not any(map(_UNIT.search, words)):
+    only_dashes = head.shape[1] > 1 and set(head[0]) <= {"", "-", "–"} and any(head[0, numeric])
+    if figures[0, numeric].any() or not (only_dashes or any(map(_UNIT.search, words))):
         return
     has_label = (head[1:] == head[0]).any(axis=0) & (head[0] != "")
     if not has_label.any() and "result" not in map(likeness.kind, head[0, ~numeric]):

@@ -59,12 +59,14 @@ def drop_sums(
     """`columns` are added up, and `values` are the rows' figures. A `wanted` label is a total only beyond doubt."""
     keys = pd.DataFrame({column: table.labels(column) for column in columns if column}, table.cells.index)
     for column in list(keys):
-        keys = keys.loc[table.cells.index].assign(_day=days)
-        for found, verdict in _totals(table, keys, column, values.loc[keys.index]):
-            rows = keys[column].isin(found)
-            if verdict == "likely" and set(found) & set(wanted):
-                verdict = "possible"
-            _settle(table, column, rows, verdict)
+        for is_again in (False, True):  # a total may change its name
+            keys = keys.loc[table.cells.index].assign(_day=days)
+            for found, verdict in _totals(table, keys, column, values.loc[keys.index]):
+                is_wanted = verdict == "likely" and set(found) & set(wanted)
+                if verdict == "sure" or not is_again:
+                    _settle(table, column, keys[column].isin(found), "possible" if is_wanted else verdict)
+            if column not in table.whole:
+                break
 
 
 def _settle(table: Table, column: str, rows: pd.Series, verdict: Verdict) -> None:
