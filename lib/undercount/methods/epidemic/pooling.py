@@ -1,4 +1,4 @@
-"""All regions together over several weeks, with intervals that keep the weeks' and the regions' shared doubt."""
+"""All regions together over several weeks, with intervals that keep the weeks' and the regions' shared errors."""
 
 from typing import NamedTuple
 
@@ -47,6 +47,14 @@ class Pool(NamedTuple):
         counted = [own for own in self.regions if own.supported.any()]
         last = max(own.mondays[own.supported][-1] for own in counted) + 6
         return found, sum(own.draws.people[0] for own in counted), preparing.dates(np.array([last]))[0]
+
+    def uncapped(self) -> Array:
+        """Group × week, with the regions end to end: `rate_raw` from each region's first count of cases to its last."""
+        rates = []
+        for _, _, own in self.regions:
+            counted = np.flatnonzero(~np.isnan(own.detected[0]))
+            rates.append((own.detected / np.maximum(own.compared[..., 0], 1e-9))[:, counted[0] : counted[-1] + 1])
+        return np.hstack(rates)
 
     def _pooled(self, chosen: list[Array], from_age: int) -> pd.Series | None:
         """`chosen` says which weeks of each region count."""
