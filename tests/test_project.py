@@ -42,6 +42,7 @@ PURE = {
     "collections",
     "dataclasses",
     "datetime",
+    "enum",
     "functools",
     "itertools",
     "math",

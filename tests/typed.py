@@ -1,12 +1,9 @@
 """Small tables, typed on one line, and what is read from them."""
 
-from types import SimpleNamespace
-
 import pandas as pd
 
-import undercount
-from undercount.methods import options
 from undercount.methods.epidemic import reading
+from undercount.methods.epidemic.function import grouped
 from undercount.methods.survey import reading as survey_reading
 from undercount.reader.columns import lacking, regions
 from undercount.reader.columns.hints import Hints
@@ -33,8 +30,7 @@ def said(found, words):
 
 def files(**given):
     """What `detection` reads, without the fit."""
-    defaults = {name: default for name, (_, default) in options.of(undercount.detection).items()}
-    return reading.read(SimpleNamespace(**defaults | given), [])
+    return reading.read(grouped(**given), [])
 
 
 def survey_of(source, column=None, where=None):

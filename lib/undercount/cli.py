@@ -27,7 +27,7 @@ class _Method(click.Command):
         out = click.Option(["--out"], type=PATH, default=f"outputs/{function.__name__}", help="Folder for the results.")
         self.headings = {name: option.group for name, (option, _) in defined.items()} | {"out": options.MAIN}
         parameters = [_parameter(name, *each) for name, each in defined.items()]
-        about = inspect.getdoc(inspect.unwrap(function))
+        about, _, _ = str(inspect.getdoc(inspect.unwrap(function))).partition("\n\nExample:")
         super().__init__(function.__name__, params=[*parameters, out], callback=show, help=about)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -145,7 +145,7 @@ undercount.add_command(_Method(detection, _detection))
 def _report(found: Any, summary: str, page: Path) -> None:
     read = ["What was read:", *(f"  {note}" for note in found.read)]
     others = [note for note in found.notes if note not in found.read]
-    click.echo("\n".join([*read, "", *others, "", summary, "", found.answer, "", f"Open {page}"]))
+    click.echo("\n".join([*others, "", *read, "", summary, "", found.answer, "", f"Open {page}"]))
 
 
 def _leave(message: str, code: int) -> None:

@@ -1,5 +1,7 @@
 """The note on what each file held, and real files that run with options alone."""
 
+from importlib.metadata import version
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -34,6 +36,7 @@ def test_each_file_of_counts_has_one_note(tmp_path):
     found.save(tmp_path / "out")
     page = (tmp_path / "out/report.html").read_text()
     assert page.index("820 admissions") < page.index("<img") and "<b>" not in page
+    assert f"Written by undercount {version('undercount')}." in page
 
 
 def test_a_survey_gives_its_numbers_and_its_design():
@@ -44,10 +47,11 @@ def test_a_survey_gives_its_numbers_and_its_design():
 
 
 @pytest.mark.slow
-def test_the_terminal_begins_with_what_was_read(tmp_path):
+def test_the_terminal_shows_what_was_read(tmp_path):
     (tmp_path / "a.csv").write_text("result\n1\n0\n0\n")
     lines = undercount("serosurvey", tmp_path / "a.csv", "--out", tmp_path / "out").stdout.splitlines()
-    assert lines[0] == "What was read:" and "3 tested and 1 positive" in lines[1]
+    assert "3 tested and 1 positive" in lines[lines.index("What was read:") + 1]
+    assert f"Written by undercount {version('undercount')}." in (tmp_path / "out/report.html").read_text()
 
 
 def spain():

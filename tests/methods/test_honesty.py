@@ -154,7 +154,7 @@ def test_the_last_weeks_allow_for_an_unseen_lockdown():
 
 def test_the_answer_says_when_the_severity_of_covid_sets_its_level():
     survey = pd.DataFrame({"date": DATES[[150]], "tested": 5000, "positive": 300})
-    assert "COVID-19's fatality ratio" in from_deaths().answer and "--fatality-share" in from_deaths().answer
+    assert "fatality ratio of COVID-19" in from_deaths().answer and "--fatality-share" in from_deaths().answer
     assert "COVID" not in from_deaths(fatality_share=0.01).answer + from_deaths(serology=survey).answer
 
 

@@ -26,7 +26,7 @@ def test_an_epidemic_shows_its_answer_and_draws_each_figure():
         found.plot("fit_deaths")
 
 
-def test_each_report_opens_with_the_answer_and_then_its_figure(tmp_path):
+def test_each_report_opens_with_the_answer_what_was_read_and_its_figure(tmp_path):
     files = [example(name) for name in ("admissions", "cases", "population")]
     for name, found in (
         ("epidemic", undercount.detection(*files, refit=False)),
@@ -35,4 +35,4 @@ def test_each_report_opens_with_the_answer_and_then_its_figure(tmp_path):
         found.save(tmp_path / name)
         body = (tmp_path / name / "report.html").read_text().partition("</h1>")[2]
         assert body.split("</p>")[0].endswith(found.answer) and "95% interval" in found.answer
-        assert body.index("<img") < body.index("What it rests on") < body.index("What was read")
+        assert body.index("What was read") < body.index("<img") < body.index("What it rests on")

@@ -1,16 +1,12 @@
 """Synthetic files that invite a wrong answer. Each gives the right one, a warning, or stops."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
 from test_agencies import ADMISSIONS, CASES, DATES, PEOPLE, assert_30_percent, run, split
-from typed import counts_of, people, said, table
+from typed import counts_of, files, people, said, table
 
-import undercount
 from undercount import InputError, detection, serosurvey
-from undercount.methods import options
 from undercount.methods.epidemic import reading
 from undercount.reader.counts.prevalence import read_surveys
 
@@ -172,8 +168,7 @@ def test_one_region_of_sums_and_a_declared_rate_stop():
 def test_a_reference_date_takes_no_row_from_the_population():
     census = table("age,population,as of|0-39,3000000,2021-01-01|40+,2000000,2021-01-01")
     sources = {"admissions": ADMISSIONS, "cases": CASES, "population": census}
-    defaults = {name: default for name, (_, default) in options.of(undercount.detection).items()}
-    assert reading.read(SimpleNamespace(**defaults | sources), []).places[0].people.sum() == 5e6
+    assert files(**sources).places[0].people.sum() == 5e6
     with pytest.raises(InputError, match="--column age=Altersgruppe"):
         run(people=census.rename(columns={"age": "Altersgruppe"}))
 

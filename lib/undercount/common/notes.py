@@ -7,6 +7,7 @@ class Kind(Flag):
     PLAIN = 0
     WARNING = auto()  # on something that may well change the answer
     READ = auto()  # what one file held, for the user to compare with what they know
+    YOUNG = auto()  # the population is so young that its deaths are a poor guide
 
 
 class Note(str):

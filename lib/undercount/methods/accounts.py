@@ -36,7 +36,7 @@ def headers(table: Table, used: Iterable[str]) -> set[str]:
 def _groups(table: Table, verb: str, columns: Iterable[str]) -> str:
     """Such as `Added up over sex (H and M).`"""
     named = [
-        f"{table.headers[column]} ({listing((text or 'empty' for text in table.spellings(column).values()), 8)})"
+        f"{table.headers[column]} ({listing((text or 'empty' for text in table.spellings(column).values()), 12)})"
         for column in dict.fromkeys(columns)
         if column in table.cells
     ]

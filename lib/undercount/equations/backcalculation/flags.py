@@ -1,5 +1,7 @@
 """Why a week's rate is not to be trusted. A table's column `flag` joins the reasons with `; `."""
 
+from enum import StrEnum
+
 import numpy as np
 import pandas as pd
 
@@ -9,24 +11,54 @@ from undercount.equations.backcalculation.unknowns import Region
 
 FEW = 10  # admissions or deaths in a week: the count alone is then uncertain by about a third
 RUN = 3  # weeks over 100% in a row, which chance or a wrong delay seldom gives
-OVER, SEVERITY = "more detected than projected", "severity in doubt"
-WIDE, EVERYONE = "interval too wide", "more infections than people"
 WIDEST = 30  # high over low: beyond this an interval is no answer
+
+
+class Flag(StrEnum):
+    FEW_ADMISSIONS = "few admissions"
+    FEW_DEATHS = "few deaths"
+    MISSING_ADMISSIONS = "missing admissions"
+    MISSING_DEATHS = "missing deaths"
+    MISSING_CASES = "missing cases"
+    UNFINISHED = "unfinished"
+    WILD = "wild count"
+    INCOMPLETE = "incomplete reports"
+    OVER = "more detected than projected"
+    SEVERITY = "severity in doubt"
+    WIDE = "interval too wide"
+    EVERYONE = "more infections than people"
+
+
+OVER, SEVERITY, WIDE, EVERYONE = DOUBTS = Flag.OVER, Flag.SEVERITY, Flag.WIDE, Flag.EVERYONE  # the rest lack data
+_FEW = {"admissions": Flag.FEW_ADMISSIONS, "deaths": Flag.FEW_DEATHS}
+_MISSING = {"admissions": Flag.MISSING_ADMISSIONS, "deaths": Flag.MISSING_DEATHS}
+
+
+def of(weeks: pd.DataFrame) -> pd.Series:
+    """The flags of each week, as a list. This alone reads the column's text."""
+    return weeks.flag.map(lambda text: text.split("; ") if text else [])
+
+
+def has(weeks: pd.DataFrame, flag: Flag) -> pd.Series:
+    return of(weeks).map(lambda own: flag in own).astype(bool)
+
+
+def _only(weeks: pd.DataFrame, allowed: set[Flag]) -> pd.Series:
+    return of(weeks).map(allowed.issuperset).astype(bool)
 
 
 def supported(weeks: pd.DataFrame) -> pd.Series:
     """The weeks that rest on enough data, even if their result is in doubt. Every summary is over these."""
-    return weeks.flag.map(lambda flag: set(flag.split("; ")) <= {"", OVER, SEVERITY, WIDE, EVERYONE}).astype(bool)
+    return _only(weeks, set(DOUBTS))
 
 
 def pooled(weeks: pd.DataFrame) -> Array:
     """The weeks that an overall answer adds up. Where every week has too few counts alone, they may do together."""
     usual = supported(weeks)
-    with_few = supported(weeks.assign(flag=weeks.flag.str.replace(r"few \w+", "", regex=True)))
-    return (usual if usual.any() else with_few).to_numpy()
+    return (usual if usual.any() else _only(weeks, {*DOUBTS, *_FEW.values()})).to_numpy()
 
 
-def lacking(region: Region, course: Course, fitted: dict[str, Array], days_seen: Array) -> dict[str, Array]:
+def lacking(region: Region, course: Course, fitted: dict[str, Array], days_seen: Array) -> dict[Flag, Array]:
     """What each week lacks. `fitted` are the weekly admissions or deaths, and `days_seen` those with a count of cases.
 
     One series is enough, so a week is flagged only if all of them fail it, under the name of the first.
@@ -40,12 +72,12 @@ def lacking(region: Region, course: Course, fitted: dict[str, Array], days_seen:
         missing.append(np.bincount((series.days - region.days[0]) // 7, minlength=len(weeks))[later] < 4)
         unfinished.append(region.days[6::7] + max(days_until(delay, 0.9) - course.test_delay, 1) > series.days[-1])
     return {
-        f"few {first}": counts < FEW,
-        f"missing {first}": np.all(missing, axis=0),
-        "missing cases": days_seen < 7,
-        "unfinished": np.all(unfinished, axis=0),
-        "wild count": _touched(region, course, wild=True),
-        "incomplete reports": _touched(region, course, wild=False),
+        _FEW[first]: counts < FEW,
+        _MISSING[first]: np.all(missing, axis=0),
+        Flag.MISSING_CASES: days_seen < 7,
+        Flag.UNFINISHED: np.all(unfinished, axis=0),
+        Flag.WILD: _touched(region, course, wild=True),
+        Flag.INCOMPLETE: _touched(region, course, wild=False),
     }
 
 
@@ -59,12 +91,12 @@ def _touched(region: Region, course: Course, wild: bool) -> Array:
     return np.asarray(touched.reshape(-1, 7).any(1))
 
 
-def doubts(weeks: pd.DataFrame, per_head: Array) -> dict[str, Array]:
+def doubts(weeks: pd.DataFrame, per_head: Array) -> dict[Flag, Array]:
     """What is wrong with each week's result. `per_head` are the infections so far."""
     return {WIDE: (weeks.projected_high > WIDEST * weeks.projected_low).to_numpy(), EVERYONE: per_head > 1}
 
 
-def joined(lacks: dict[str, Array], raw: Array, low: Array, doubts: dict[str, Array] | None = None) -> list[str]:
+def joined(lacks: dict[Flag, Array], raw: Array, low: Array, doubts: dict[Flag, Array] | None = None) -> list[str]:
     """`raw` is the uncapped rate, and `low` the lower end of its interval.
 
     A run of weeks over 100% shows that the severity is wrong, and nothing shows when it is right again. A week that

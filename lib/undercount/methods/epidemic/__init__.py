@@ -1,1 +1,1 @@
-"""`detection`: the back-calculation on a user's own files. Start at `function`, then `analysis`."""
+"""`detection`: the back-calculation on a user's own files. Start at `function`, then `analysis` and `outcome`."""

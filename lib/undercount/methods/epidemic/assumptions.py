@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from math import inf
-from types import SimpleNamespace
 
 import numpy as np
 
@@ -12,36 +11,37 @@ from undercount.equations.backcalculation import swabs
 from undercount.equations.backcalculation.course import Course
 from undercount.equations.backcalculation.model import Assumptions
 from undercount.equations.backcalculation.severity import Constant
-from undercount.equations.backcalculation.weekly import SHARES
 from undercount.equations.priors import log_sd_of
-from undercount.methods.epidemic.function import LONGEST, Ranged
+from undercount.methods.epidemic.given import LONGEST, Given, Ranged
 from undercount.methods.epidemic.preparing import ORIGIN
 from undercount.methods.options import flag, items
 from undercount.reader.cells import calendar
 
-_LEAST_SHARE = {"admissions": 0.0001, "deaths": 0.000001}
 
-
-def of(given: SimpleNamespace) -> Assumptions:
-    shares = {role: constant(name, getattr(given, name), _LEAST_SHARE[role], 1) for role, name in SHARES.items()}
+def of(given: Given) -> Assumptions:
+    epidemic, delays = given.epidemic, given.delays
+    shares = {
+        "admissions": constant("admitted_share", epidemic.admitted_share, 0.0001, 1),
+        "deaths": constant("fatality_share", epidemic.fatality_share, 0.000001, 1),
+    }
     course = Course(
-        given.asymptomatic_share,
-        given.incubation_delay,
-        given.admission_delay,
-        given.death_delay,
-        given.test_delay,
-        given.antibody_delay,
-        given.antibody_half_life or inf,
+        epidemic.asymptomatic_share,
+        delays.incubation_delay,
+        delays.admission_delay,
+        delays.death_delay,
+        delays.test_delay,
+        delays.antibody_delay,
+        delays.antibody_half_life or inf,
     )
     return Assumptions(
         course,
-        {role: share for role, share in shares.items() if getattr(given, role) is not None},
-        constant("swab_days", given.swab_days, 1, LONGEST) or swabs.DAYS,
-        constant("infected_before", given.infected_before, 0, 1) or Constant(0),
-        [(day - ORIGIN).days for day in calendar.given_dates(items(given.changes), given.date_order)],
-        given.cases_are == "all",
-        deaths_recorded=constant("deaths_recorded", given.deaths_recorded, 0.001, 1) or Constant(1),
-        survey_bias=log_sd_of(given.survey_bias) if given.survey_bias else None,
+        {role: share for role, share in shares.items() if getattr(given.sources, role) is not None},
+        constant("swab_days", epidemic.swab_days, 1, LONGEST) or swabs.DAYS,
+        constant("infected_before", epidemic.infected_before, 0, 1) or Constant(0),
+        [(day - ORIGIN).days for day in calendar.given_dates(items(epidemic.changes), given.layout.date_order)],
+        epidemic.cases_are == "all",
+        deaths_recorded=constant("deaths_recorded", epidemic.deaths_recorded, 0.001, 1) or Constant(1),
+        survey_bias=log_sd_of(epidemic.survey_bias) if epidemic.survey_bias else None,
     )
 
 

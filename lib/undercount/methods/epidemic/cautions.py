@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from undercount.common.notes import warning
+from undercount.common.notes import Kind, warning
 from undercount.common.text import listing, share
 from undercount.equations.backcalculation import flags
 from undercount.equations.backcalculation.model import Assumptions
@@ -21,9 +21,9 @@ UNSURE = 0.1  # share of the people from which a tenfold undercount of their dea
 FAR = 1.5  # the factor beyond its range from which a share that was moved is named
 
 
-def _flagged(rates: pd.DataFrame, flag: str) -> str:
+def _flagged(rates: pd.DataFrame, flag: flags.Flag) -> str:
     """The first week of each region that has this flag."""
-    first = rates[rates.flag.str.contains(flag)].groupby("region", sort=False).week.first()
+    first = rates[flags.has(rates, flag)].groupby("region", sort=False).week.first()
     return listing((f"{week}{where(name)}" for name, week in first.items()), 6) if len(first) else ""
 
 
@@ -148,7 +148,8 @@ def on_deaths(regions: list[Region]) -> list[str]:
             f"deaths are probably a poor guide{f' in {listing(doubted, 6)}' if len(regions) > 1 else ''}. In "
             "populations this young, surveys have often found many times the infections that recorded deaths imply. "
             'Read the lower end of the interval as "at least". Give --deaths-recorded if you know what share is '
-            "recorded, --tests for a second opinion, or best of all a survey."
+            "recorded, --tests for a second opinion, or best of all a survey.",
+            Kind.YOUNG,
         )
     ]
 

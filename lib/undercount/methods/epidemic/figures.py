@@ -24,6 +24,7 @@ from undercount.common.style import (
     styled,
 )
 from undercount.equations.backcalculation import flags
+from undercount.methods.epidemic.fitting import UNMET
 
 PANELS = 12  # in one figure
 _IF_RECORDED = ", if every death was recorded"
@@ -50,7 +51,7 @@ def rates(table: pd.DataFrame, synthetic: bool, counted: str = "cases", at_least
     worst, best = (text.share(each) for each in (trusted.min(), trusted.max()))
     title = f"Testing found {worst} of {counted} in its worst week, and {best} in its best"
     title += _IF_RECORDED * at_least
-    if table.flag.str.contains(flags.SEVERITY).any():
+    if flags.has(table, flags.SEVERITY).any():
         title = f"Testing found more {counted} than the assumed severity allows"
     figure, panels = _panels(
         table,
@@ -163,8 +164,8 @@ def surveys(table: pd.DataFrame, synthetic: bool) -> Figure:
         else:
             dots(axes, own.date + pd.Timedelta(days=4), own, "fitted", OURS, 100, "fitted, 95% interval")
         dots(axes, own.date, own, "prevalence", PAPER, 100, "survey, 95% interval", size=2.5 if len(own) > 8 else 5)
-        unmet = own[own.flag == "not met"]
-        if (table.flag == "not met").any():
+        unmet = own[own.flag == UNMET]
+        if (table.flag == UNMET).any():
             axes.plot(unmet.date, 100 * unmet.prevalence, "x", color=DATA, ms=8, label="not met")
         axes.set_ylim(0, 110 * max(own.fitted_high.max(), own.prevalence_high.clip(upper=1.5 * own.prevalence).max()))
         axes.set_xlim(own.date.min() - pd.Timedelta(days=14), own.date.max() + pd.Timedelta(days=14))

@@ -3,17 +3,16 @@
 from collections.abc import Sequence
 from datetime import date
 from math import inf
-from types import SimpleNamespace
-from typing import TYPE_CHECKING, Annotated, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any
 
 from undercount.equations import covid
+from undercount.methods import options
+from undercount.methods.epidemic.given import LONGEST, Delays, Epidemic, Given, Layout, Ranged, Run, Sources
 from undercount.methods.options import MAIN, READING, Column, Encoding, File, Option, Pairs, Where, method
 
 if TYPE_CHECKING:
     from undercount.methods.epidemic.result import Detection
 
-Ranged: TypeAlias = float | str | Sequence[float] | None  # one value is known; two are a 95% range
-LONGEST = 90  # days, of a mean delay; a longer one would blur a year of counts into one
 MORE, DISEASE = "More that you may know", "The disease (the defaults are COVID-19's, before vaccination)"
 
 
@@ -143,8 +142,38 @@ def detection(
     Give cases, the population, and admissions or deaths. A survey, if there is one, measures the number of infections
     behind each admission or death. A SHARE is a value that is taken as known, such as 0.08, or a 95% range such as
     0.05-0.11.
+
+    Example:
+        If 5% of symptomatic cases are admitted, 50 admissions a day stand for 1,000 of them. Testing found 300.
+
+        >>> import pandas as pd
+        >>> import undercount
+        >>> counts = pd.DataFrame({"date": pd.date_range("2021-03-01", periods=56), "admissions": 50, "cases": 300})
+        >>> people = pd.DataFrame({"population": [5_000_000]})
+        >>> found = undercount.detection(counts, counts, people, admitted_share=0.05, refit=False)
+        >>> print(f"{found.period('2021-03-08', '2021-04-11').rate:.0%}")
+        30%
     """
-    given = SimpleNamespace(**locals())
     from undercount.methods.epidemic import analysis  # slow to import
 
-    return analysis.analyse(given)
+    sources = Sources(admissions, deaths, cases, population, serology, prevalence, tests, contacts, country)
+    layout = Layout(column, where, counts, start, end, empty, absent, gaps, weeks, encoding, date_order, not_cumulative)
+    delays = Delays(incubation_delay, admission_delay, death_delay, test_delay, antibody_delay, antibody_half_life)
+    epidemic = Epidemic(
+        cases_are,
+        changes,
+        admitted_share,
+        fatality_share,
+        asymptomatic_share,
+        swab_days,
+        infected_before,
+        deaths_recorded,
+        survey_bias,
+    )
+    return analysis.analyse(Given(sources, layout, delays, epidemic, Run(seed, progress, refit)))
+
+
+def grouped(**arguments: Any) -> Given:
+    """What `detection` would pass on, for those who run only a part of it."""
+    values = {name: default for name, (_, default) in options.of(detection).items()} | arguments
+    return Given._make(group._make(values[name] for name in group._fields) for group in Given.__annotations__.values())

@@ -1,7 +1,5 @@
 """What a user must be told about a result: first what sets its level, then whose constants it uses."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 
@@ -15,6 +13,7 @@ from undercount.equations.backcalculation.unknowns import Region
 from undercount.equations.backcalculation.weekly import SHARES
 from undercount.methods.epidemic import preparing
 from undercount.methods.epidemic.fitting import HELD_OUT, FittedShare
+from undercount.methods.epidemic.given import Given
 from undercount.methods.epidemic.reading import Files
 from undercount.methods.options import flag
 from undercount.reader.counts.matching import Place
@@ -151,11 +150,11 @@ def on_gaps(places: list[Place], regions: list[Region], cases: dict[str, Series]
     return found
 
 
-def unused(given: SimpleNamespace) -> list[str]:
+def unused(given: Given) -> list[str]:
     return [
         f"{flag(name)} is not used, because no {role} were given."
         for role, name in (*SHARES.items(), ("deaths", "deaths_recorded"))
-        if getattr(given, name) is not None and getattr(given, role) is None
+        if getattr(given.epidemic, name) is not None and getattr(given.sources, role) is None
     ]
 
 

@@ -1,13 +1,13 @@
 """All the files of one call of `detection`: opened together, so that one message can say what they lack."""
 
 from pathlib import Path
-from types import SimpleNamespace
 from typing import NamedTuple
 
 import pandas as pd
 
 from undercount.common.errors import InputError, check_choice
 from undercount.methods import accounts
+from undercount.methods.epidemic.given import Given, Layout
 from undercount.reader import population
 from undercount.reader.columns import lacking, regions
 from undercount.reader.columns.hints import Hints, Pairs, pairs
@@ -80,20 +80,24 @@ def _open(source: Source, role: str, hints: Hints) -> Table:
     return table
 
 
-def read(given: SimpleNamespace, by_age: list[str]) -> Files:
+def read(given: Given, by_age: list[str]) -> Files:
     """`given` are the arguments of `detection`. `by_age` are the series whose severity goes by age."""
-    if given.cases is None or given.population is None or (given.admissions is None and given.deaths is None):
+    named, layout = given.sources, given.layout
+    if named.cases is None or named.population is None or (named.admissions is None and named.deaths is None):
         raise InputError("Give --cases and --population, with --admissions, --deaths or both.")
-    if given.contacts is not None and given.country:
+    if named.contacts is not None and named.country:
         raise InputError("--contacts and --country both say who meets whom. Give one of the two.")
-    sources = {role: source for role in (*FILES, TESTS) if (source := getattr(given, role)) is not None}
-    hints, rules = Hints.given(given.column, given.where, given.encoding, ROLES), _rules(given)
-    declared = declared_kinds(given.counts, list(sources))
+    sources = {role: source for role in (*FILES, TESTS) if (source := getattr(named, role)) is not None}
+    hints = Hints.given(layout.column, layout.where, layout.encoding, ROLES)
+    rules = _rules(layout)
+    declared = declared_kinds(layout.counts, list(sources))
     tables = {role: _open(source, role, hints) for role, source in sources.items()}
     people, series = tables["population"], [role for role in (*SERIES, TESTS) if role in tables]
     kind = {role: spf.adapt(tables[role], role) or declared.get(role, rules.kind) for role in series}
     layouts = _columns(tables, kind, hints)
-    mixups.check(sources, tables, layouts, {"admissions": given.admission_delay, "deaths": given.death_delay})
+    mixups.check(
+        sources, tables, layouts, {"admissions": given.delays.admission_delay, "deaths": given.delays.death_delay}
+    )
 
     region = people.find("region")
     rules = rules._replace(known_regions=frozenset(people.keys(region)) - {""} if region else frozenset())
@@ -115,17 +119,17 @@ def read(given: SimpleNamespace, by_age: list[str]) -> Files:
         tables,
         matched,
         surveys,
-        mixing.given(given.contacts, given.country, people, given.encoding),
+        mixing.given(named.contacts, named.country, people, layout.encoding),
         matching.tests_by_place(tests, matched, aliases) if tests else {},
         dict.fromkeys(unpeopled.values(), f"its population is empty in {Path(people.name).name}"),
         counts | ({TESTS: tests} if tests else {}),
     )
 
 
-def _rules(given: SimpleNamespace) -> Rules:
-    rules = Rules("new" if given.not_cumulative else None, given.absent, given.gaps, given.weeks, given.date_order)
-    rules = rules._replace(empty=given.empty)
-    return rules.between(given.start, given.end)
+def _rules(layout: Layout) -> Rules:
+    rules = Rules("new" if layout.not_cumulative else None, layout.absent, layout.gaps, layout.weeks, layout.date_order)
+    rules = rules._replace(empty=layout.empty)
+    return rules.between(layout.start, layout.end)
 
 
 def _columns(tables: dict[str, Table], kind: dict[str, str | None], hints: Hints) -> dict[str, CountColumns]:
@@ -149,9 +153,9 @@ def _columns(tables: dict[str, Table], kind: dict[str, str | None], hints: Hints
 def _counts(tables: dict[str, Table], layouts: dict[str, CountColumns], rules: dict[str, Rules]) -> dict[str, Counts]:
     """One message asks about all series that need declaring. The run goes on if no tests fall in its period."""
     found, questions = {}, []
-    for role, layout in layouts.items():
+    for role, columns in layouts.items():
         try:
-            found[role] = read_counts(tables[role], layout, rules[role])
+            found[role] = read_counts(tables[role], columns, rules[role])
         except kinds.Undeclared as error:
             questions.append(str(error))
         except NothingLeft:
@@ -165,13 +169,13 @@ def _counts(tables: dict[str, Table], layouts: dict[str, CountColumns], rules: d
     return found
 
 
-def _note_doubts(given: SimpleNamespace, tables: dict[str, Table]) -> None:
+def _note_doubts(given: Given, tables: dict[str, Table]) -> None:
     first = next(iter(tables.values()))
     if set(first.filters) & set(SYNONYMS["region"]):
         for table in (tables[role] for role in SURVEYS if role in tables):
             if not table.find("region"):
                 table.note("it names no region, so it was taken for a survey of only the places that --where kept.")
-    if tables["cases"].adapted and (given.cases_are != "all" or not given.test_delay):
+    if tables["cases"].adapted and (given.epidemic.cases_are != "all" or not given.delays.test_delay):
         tables["cases"].note(
             "these are all positives by date of test, so --cases-are all and a --test-delay suit them."
         )

@@ -1,19 +1,20 @@
 """The files that `detection` leaves for its user."""
 
+from collections.abc import Callable
+from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from undercount.common.style import alternative_text, labelled, png
 from undercount.common.text import estimates, number
 from undercount.common.writing import earlier_table, locked, staged, write_csv
 from undercount.display.templating import fill
 from undercount.equations.backcalculation import flags
+from undercount.methods.result import Result
 
-if TYPE_CHECKING:
-    from undercount.methods.epidemic.result import Detection
-
+Pages = dict[str, list[Callable[[], Figure]]]  # each figure by name, in as many pages as its panels need
 FILES = {
     "rates": "detection_rates.csv",
     "by_age": "detection_rates_by_age.csv",
@@ -51,16 +52,18 @@ def sensitivity_summary(sensitivity: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def save(found: "Detection", out: Path, inputs: tuple[Path, ...]) -> None:
+def save(found: Result, pages: Pages, out: Path, inputs: tuple[Path, ...]) -> None:
+    """`found` has the tables of FILES."""
     tables = {file: getattr(found, name) for name, file in FILES.items()}
-    written = [file for file, table in tables.items() if len(table) or table is found.sensitivity]
+    rates, by_age = tables[FILES["rates"]], tables[FILES["by_age"]]
+    written = [file for file, table in tables.items() if len(table) or file == FILES["sensitivity"]]
     with locked(out), staged(out, keep=inputs) as stage:
         for file, table in tables.items():
             if file in written or earlier_table(out / file, table):
                 write_csv(table, stage / file)
         described = {}
-        for name, pages in found.pages().items():
-            for page, draw in enumerate(pages, 1):
+        for name, drawings in pages.items():
+            for page, draw in enumerate(drawings, 1):
                 file, figure = f"{name}_{page}.png" if page > 1 else f"{name}.png", draw()
                 (stage / file).write_bytes(png(figure))
                 described[file] = alternative_text(figure)
@@ -68,10 +71,11 @@ def save(found: "Detection", out: Path, inputs: tuple[Path, ...]) -> None:
             "epidemic_report",
             title=labelled("How many were infected, and how many did testing find?", found.synthetic),
             found=found,
+            version=version("undercount"),
             main=("rates", "infected"),
-            by_age=epidemic_summary(found.by_age) if len(found.by_age) else None,
+            by_age=epidemic_summary(by_age) if len(by_age) else None,
             files=written,
             figures=described,
-            flags=found.rates.flag.str.split("; ").explode().value_counts().drop("", errors="ignore").to_dict(),
+            flags=flags.of(rates).explode().value_counts().to_dict(),
         )
         (stage / "report.html").write_text(report, encoding="utf-8")

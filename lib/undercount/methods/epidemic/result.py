@@ -65,10 +65,10 @@ class Detection(Result):
                 f"{share(found.rate_high)} of {self.counted}. If every death was recorded, "
                 f"{percent(found, 'infected', 2)} were infected."
             )
-        flag = self.rates.flag[flags.supported(self.rates)]
-        if flag.str.contains(flags.WIDE).mean() > 0.5:
+        weeks = self.rates[flags.supported(self.rates)]
+        if flags.has(weeks, flags.WIDE).mean() > 0.5:
             text = f"The intervals are too wide for an answer. {text}"
-        elif flag.str.contains(flags.SEVERITY).any():
+        elif flags.has(weeks, flags.SEVERITY).any():
             text = f"Some weeks contradict the assumed severity, so this is in doubt. {text}"
         return labelled(f"{text}{self._second_opinion(day)}{self._rests_on()}", self.synthetic)
 
@@ -77,7 +77,7 @@ class Detection(Result):
             return ""
         ratios = listing({"admissions": "risk of admission", "deaths": "fatality ratio"}[role] for role in self._covid)
         given = listing(options.flag(SHARES[role]) for role in self._covid)
-        return f" This rests on COVID-19's {ratios} before vaccination. For another disease or time, give {given}."
+        return f" This rests on the {ratios} of COVID-19 before vaccination. For another disease or time, give {given}."
 
     def _second_opinion(self, day: pd.Timestamp) -> str:
         """Of all regions together, if each has one."""
@@ -95,7 +95,7 @@ class Detection(Result):
         """`sensitivity`, rounded for reading."""
         return report.sensitivity_summary(self.sensitivity)
 
-    def pages(self) -> dict[str, list[Callable[[], Figure]]]:
+    def pages(self) -> report.Pages:
         """Each figure by name, in as many pages as its panels need. `plot` draws the first page."""
         rates, draw_rates = self.rates, partial(figures.rates, counted=self.counted, at_least=self._at_least)
         drawings: dict[str, tuple[Callable[..., Figure], pd.DataFrame]] = {
@@ -123,4 +123,4 @@ class Detection(Result):
 
     def save(self, out: str | Path) -> None:
         """Write `report.html`, with its tables and figures, into a folder."""
-        report.save(self, Path(out), self._inputs)
+        report.save(self, self.pages(), Path(out), self._inputs)

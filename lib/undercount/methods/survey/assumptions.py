@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable
 from math import isfinite
-from types import SimpleNamespace
 
 from undercount.common.errors import InputError
 from undercount.equations.serology.intervals import Accuracy
 from undercount.methods.options import items
+from undercount.methods.survey.given import Adjustment
 from undercount.methods.survey.weighing import Weighting
 from undercount.reader.cells import labels
 from undercount.reader.surveys.results import Coding
@@ -40,13 +40,13 @@ def test(sensitivity: float | str, specificity: float | str) -> tuple[Accuracy, 
     return found
 
 
-def weighting(given: SimpleNamespace) -> Weighting:
+def weighting(given: Adjustment, has_population: bool) -> Weighting:
     try:
         bounds = tuple(map(float, items(given.bounds)))
     except ValueError:
         raise InputError(f"--bounds cannot be {given.bounds!r}: give two numbers, such as 0.5,2.") from None
     how = Weighting(items(given.strata) or None, given.method, bounds or None)
-    if any(how) and given.population is None:
+    if any(how) and not has_population:
         raise InputError("--strata, --method and --bounds say how to weight. Give --population too.")
     if bounds and not (len(bounds) == 2 and 0 <= bounds[0] < 1 < bounds[1] and isfinite(bounds[1])):
         raise InputError("--bounds must be two numbers on either side of 1, such as 0.5,2.")

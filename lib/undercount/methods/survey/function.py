@@ -1,11 +1,11 @@
 """`undercount.serosurvey`. The command's flags, its help and the parameters of its notebook all come from here."""
 
 from collections.abc import Sequence
-from types import SimpleNamespace
 from typing import TYPE_CHECKING, Annotated
 
 from undercount.methods import options
 from undercount.methods.options import MAIN, READING, Column, Encoding, File, Option, Where
+from undercount.methods.survey.given import Adjustment, Assay, Sources
 
 if TYPE_CHECKING:
     from undercount.methods.survey.result import Serosurvey
@@ -69,8 +69,22 @@ def serosurvey(
     """Estimate seroprevalence under a sampling design, weighted to a population and corrected for the test.
 
     The survey has a row for each person with result, or for each stratum with tested and positive.
+
+    Example:
+        The old were tested three times as often, but are half of the population. So 12% and 4% average to 8%.
+
+        >>> import pandas as pd
+        >>> import undercount
+        >>> survey = pd.DataFrame({"age": ["0-39", "40+"], "tested": [300, 900], "positive": [36, 36]})
+        >>> people = pd.DataFrame({"age": ["0-39", "40+"], "population": [50_000, 50_000]})
+        >>> found = undercount.serosurvey(survey, people).prevalence
+        >>> print(f"{found.crude[0]:.0%} crude, {found.prevalence[0]:.0%} weighted")
+        6% crude, 8% weighted
     """
-    given = SimpleNamespace(**locals())
     from undercount.methods.survey import analysis  # slow to import
 
-    return analysis.analyse(given)
+    return analysis.analyse(
+        Sources(survey, population, column, where, encoding),
+        Assay(sensitivity, specificity, positive, negative, cutoff, equivocal),
+        Adjustment(strata, method, bounds, by, groups),
+    )

@@ -1,7 +1,7 @@
 """The files that `serosurvey` leaves for its user."""
 
+from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -9,9 +9,7 @@ from undercount.common.style import alternative_text, labelled, png
 from undercount.common.text import estimates, number
 from undercount.common.writing import earlier_table, locked, staged, write_csv
 from undercount.display.templating import fill
-
-if TYPE_CHECKING:
-    from undercount.methods.survey.result import Serosurvey
+from undercount.methods.result import Result
 
 
 def survey_summary(prevalence: pd.DataFrame) -> pd.DataFrame:
@@ -26,20 +24,21 @@ def survey_summary(prevalence: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def save(found: "Serosurvey", out: Path, inputs: tuple[Path, ...]) -> None:
+def save(found: Result, prevalence: pd.DataFrame, overall: pd.DataFrame, out: Path, inputs: tuple[Path, ...]) -> None:
     with locked(out), staged(out, keep=inputs) as stage:
-        write_csv(found.prevalence, stage / "prevalence.csv")
-        if len(found.overall) or earlier_table(out / "overall.csv", found.overall):
-            write_csv(found.overall, stage / "overall.csv")
+        write_csv(prevalence, stage / "prevalence.csv")
+        if len(overall) or earlier_table(out / "overall.csv", overall):
+            write_csv(overall, stage / "overall.csv")
         figure = found.plot()
         (stage / "prevalence.png").write_bytes(png(figure))
         report = fill(
             "survey_report",
             title=labelled("What share of people have antibodies?", found.synthetic),
             found=found,
+            version=version("undercount"),
             main=("prevalence",),
             figures={"prevalence.png": alternative_text(figure)},
-            files=["prevalence.csv", "overall.csv"] if len(found.overall) else ["prevalence.csv"],
+            files=["prevalence.csv", "overall.csv"] if len(overall) else ["prevalence.csv"],
         )
         (stage / "report.html").write_text(report, encoding="utf-8")
         (stage / "notes.txt").write_text("".join(f"{note}\n" for note in found.notes), encoding="utf-8")

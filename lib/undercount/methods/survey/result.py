@@ -43,4 +43,4 @@ class Serosurvey(Result):
 
     def save(self, out: str | Path) -> None:
         """Write `report.html`, `prevalence.csv`, `prevalence.png`, `notes.txt` and any `overall.csv` into a folder."""
-        report.save(self, Path(out), self._inputs)
+        report.save(self, self.prevalence, self.overall, Path(out), self._inputs)

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from functools import partial
 
 import pandas as pd
 
@@ -65,12 +66,21 @@ def design_by_numbers(table: Table, layout: SurveyColumns) -> dict[str, list[str
     cells = table.cells[:5000].drop(columns=[*layout.values.values(), *table.find_each("age", "sex")], errors="ignore")
     figures = cells.apply(pd.to_numeric, errors="coerce").astype(float).where(lambda values: values > 0).dropna(axis=1)
     weights = [c for c, own in figures.items() if own.nunique() > 3 and (own.max() > 1e5 or (own % 1 > 0).any())]
-    for cluster in [c for c in cells if weights and 8 <= cells[c].nunique() <= len(cells) / 4 and c not in weights]:
-        most = cells.groupby(cluster, sort=False).nunique().max()
-        nested = [column for column in most.index[most == 1] if cells[column].nunique() > 1]
-        if weight := [column for column in nested if column in weights]:
-            return {"weight": weight, "cluster": [cluster], "design_stratum": [c for c in nested if c not in weight]}
+    sizes = cells.nunique()
+    for cluster in sizes.index[sizes.between(8, len(cells) / 4)].drop(weights, errors="ignore"):
+        fewer = sizes.index[sizes.between(2, sizes[cluster])].drop(cluster)
+        is_nested = partial(_is_nested, cells, cluster)
+        if weight := list(filter(is_nested, fewer.intersection(weights))):
+            return {
+                "weight": weight,
+                "cluster": [cluster],
+                "design_stratum": list(filter(is_nested, fewer.drop(weight))),
+            }
     return {"weight": [column for column in weights if abs(figures[column].mean() - 1) < 0.01]}
+
+
+def _is_nested(cells: pd.DataFrame, cluster: str, column: str) -> bool:
+    return cells.groupby(cluster, sort=False)[column].nunique().max() == 1
 
 
 def unused_design(table: Table, layout: SurveyColumns, used: list[str], likely: dict[str, list[str]]) -> list[str]:
