@@ -10,7 +10,8 @@ from undercount.methods.epidemic import analysis
 @pytest.mark.downloads
 def test_a_variant_without_tables_gives_the_numbers_of_one_with_them():
     given = autumn._options(autumn.NO_SEROLOGY, 7, 3, 1)
-    given.population = given.population[given.population.region.isin(["IDF", "BRE"])]
+    people = given.sources.population.query("region in ['IDF', 'BRE']")
+    given = given._replace(sources=given.sources._replace(population=people))
     whole, brief = analysis.analyse(given), analysis.pool(given)
     table = autumn.compared({"whole": whole, "brief": brief})
     pd.testing.assert_series_equal(table.loc["whole"], table.loc["brief"], check_names=False, check_exact=True)

@@ -3,7 +3,6 @@
 from copy import deepcopy
 from functools import cache
 from math import nan
-from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
@@ -17,8 +16,9 @@ from undercount.equations import covid, power_law
 from undercount.equations.backcalculation import flags
 from undercount.equations.regional import contacts
 from undercount.equations.regional.disease import AGE_EDGES, COVID
-from undercount.methods import options
 from undercount.methods.epidemic import analysis, reading
+from undercount.methods.epidemic.function import grouped
+from undercount.methods.epidemic.given import Given
 from undercount.methods.epidemic.pooling import Pool
 from undercount.papers.pullano.figures.power_law import seasons
 from undercount.reader.cells import calendar
@@ -73,16 +73,15 @@ def detection(
     return undercount.detection(**_arguments(admission_delay, test_delay, seed, by_age, anchored), refit=refit)
 
 
-def _options(name: str, admission_delay: float, test_delay: float, seed: int) -> SimpleNamespace:
-    given = {option: default for option, (_, default) in options.of(undercount.detection).items()}
+def _options(name: str, admission_delay: float, test_delay: float, seed: int) -> Given:
     by_age, anchored = name not in (NEITHER, NO_AGES), name not in (NEITHER, NO_SEROLOGY)
-    given |= _arguments(admission_delay, test_delay, seed, by_age, anchored) | _CHANGES.get(name, {})
+    given: dict[str, Any] = _arguments(admission_delay, test_delay, seed, by_age, anchored) | _CHANGES.get(name, {})
     if name == NO_LAST_ROUND:
         given["serology"] = given["serology"].query("date < '2021'")
-    return SimpleNamespace(**given | {"refit": False})
+    return grouped(**given, refit=False)
 
 
-def _variant(name: str, given: SimpleNamespace, files: reading.Files | None, tables: bool) -> Fit:
+def _variant(name: str, given: Given, files: reading.Files | None, tables: bool) -> Fit:
     """The files are copied, because an analysis adds its notes to them."""
     run = analysis.analyse if tables or name == MAIN else analysis.pool
     return run(given, name != NO_SHARED_MIX, deepcopy(files))

@@ -8,6 +8,7 @@ import pandas as pd
 
 import undercount
 from undercount.common.errors import InputError
+from undercount.common.notes import Kind, of_kind
 from undercount.common.sweep import sweep
 from undercount.common.text import factor
 from undercount.sources import world
@@ -62,7 +63,7 @@ def _country(rows: pd.DataFrame, seed: int) -> pd.DataFrame:
         first = rows[["date", "prevalence", "prevalence_low", "prevalence_high"]][:1]
         anchored = detection(code, end, tests=False, seed=seed, serology=first)
         columns |= {f"anchored{end}": values for end, values in on_dates(anchored, "infected", rows.date[1:]).items()}
-    return rows.assign(**columns, warned=any("poor guide" in note for note in alone.warnings))
+    return rows.assign(**columns, warned=bool(of_kind(alone.notes, Kind.YOUNG)))
 
 
 def beside(rows: pd.DataFrame, seed: int, workers: int = 1) -> pd.DataFrame:
