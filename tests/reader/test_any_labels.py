@@ -193,6 +193,12 @@ def test_bands_that_became_dates_are_named(dated):
         serosurvey(census[["age"]].assign(tested=50, positive=5), census.assign(age=["0-4", "5-9", "10-59", "60+"]))
 
 
+@pytest.mark.parametrize("last", ["60 y mayores", "60 e mais", "ab 60"])
+def test_a_last_band_is_open_in_any_language(last):
+    found = counts_of(split(CASES, "age", AGES).replace("60+", last), "cases")
+    assert list(found.by_age) == [0, 20, 60] and max(found.years) > 80
+
+
 @pytest.mark.parametrize("column", ["region=none", ["region=Wilaya", "region=none"]])
 @pytest.mark.parametrize("census", [PEOPLE, table("Wilaya,population|Alto,3000000|Bajo,2000000")])
 def test_regions_under_any_header_can_be_added_up(column, census):

@@ -14,7 +14,8 @@ from undercount.reader.cells.labels import MISSING, shown
 from undercount.reader.tables.table import Table
 
 _NAMED = {"children": "0 9", "adolescents": "10 19", "adults": "20 64", "seniors": "65+"}
-_DATE = re.compile(r"\b(jan|fe[bv]|mar|a[pv]r|ma[yi]|ju[nli]|aug|aou|sep|oct|nov|dec)")  # 10-19 becomes Oct-19 in Excel
+_MONTH = r"(?!mais|mayor)(jan|fe[bv]|mar|a[pv]r|ma[yi]|ju[nli]|aug|aou|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
+_DATE = re.compile(rf"^(\d+\W*{_MONTH}(\W*\d+)?|{_MONTH}\W*\d+)$")  # 10-19 becomes Oct-19 in Excel
 _AGE = re.compile(r"(\d+(?:\.\d+)?)(?=[^a-z]*(?:(?:to|a) [^a-z]*)?(mo)?)")
 _CODE = re.compile(r"-\d+(\.0*)?|(12[1-9]|1[3-9]\d|[2-9]\d\d|\d{4,})(\.0*)?")
 MOST_BANDS = 21
@@ -27,7 +28,7 @@ def band(label: str) -> tuple[float, float]:
     """The ages from the first value up to, but without, the second. NaN if this key is not a band."""
     label = _NAMED.get(label, label)
     found = [(float(number), 1 / 12 if months else 1) for number, months in _AGE.findall(label)]
-    if not found or found[0][0] > 120 or _DATE.search(label) or calendar.is_date(label):
+    if not found or found[0][0] > 120 or _is_date(label):
         return nan, nan
     (low, low_unit), (high, unit) = found[0], found[-1]
     if label.startswith(("<", "under", "less", "moins")):
@@ -72,8 +73,7 @@ def refuse_dates(table: Table, column: str) -> None:
 
 
 def _is_date(key: str) -> bool:
-    has_month = _DATE.search(key) and re.search(r"\d", key)
-    return bool(has_month or any(calendar.parse_date(key, order) for order in calendar.ORDERS))
+    return bool(_DATE.search(key) or any(calendar.parse_date(key, order) for order in calendar.ORDERS))
 
 
 def starts(labels: set[str]) -> dict[str, int]:
@@ -99,6 +99,9 @@ def covered(labels: set[str]) -> frozenset[int] | None:
     bands = [band(label) for label in labels if is_age(label)]
     if not bands or sum(bool(re.fullmatch(r"[\d.,]+", label)) for label in labels) > len(bands) / 2:
         return None
+    low, high = max(bands)
+    if high == low + 1 and any(end > start + 1 for start, end in bands):  # `65 and over`, in any language
+        bands.append((low, inf))
     return frozenset(age for age in range(OLDEST) if any(low <= age + 0.5 < high for low, high in bands))
 
 
