@@ -1,16 +1,12 @@
 """Synthetic files that invite a wrong answer. Each gives the right one, a warning, or stops."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
 from test_agencies import ADMISSIONS, CASES, DATES, PEOPLE, assert_30_percent, run, split
-from typed import counts_of, people, said, table
+from typed import counts_of, files, people, said, table
 
-import undercount
 from undercount import InputError, detection, serosurvey
-from undercount.methods import options
 from undercount.methods.epidemic import reading
 from undercount.reader.counts.prevalence import read_surveys
 
@@ -106,7 +102,7 @@ def test_a_weight_with_a_comma_is_not_guessed():
 
 def test_a_total_is_left_out_whatever_its_label():
     by_sex = pd.concat([split(CASES, "sex", {"m": 0.5, "f": 0.5}), CASES.assign(sex="Alle")])
-    assert_30_percent(run(cases=by_sex), "totals")
+    assert_30_percent(run(cases=by_sex), "'Alle', which is the total")
     regions = pd.concat([split(ADMISSIONS, "region", {"A": 0.6, "B": 0.4}), ADMISSIONS.assign(region="Utopia")])
     assert_30_percent(run(regions, column={"region": "none"}), "the total of the other")
 
@@ -172,8 +168,7 @@ def test_one_region_of_sums_and_a_declared_rate_stop():
 def test_a_reference_date_takes_no_row_from_the_population():
     census = table("age,population,as of|0-39,3000000,2021-01-01|40+,2000000,2021-01-01")
     sources = {"admissions": ADMISSIONS, "cases": CASES, "population": census}
-    defaults = {name: default for name, (_, default) in options.of(undercount.detection).items()}
-    assert reading.read(SimpleNamespace(**defaults | sources), []).places[0].people.sum() == 5e6
+    assert files(**sources).places[0].people.sum() == 5e6
     with pytest.raises(InputError, match="--column age=Altersgruppe"):
         run(people=census.rename(columns={"age": "Altersgruppe"}))
 

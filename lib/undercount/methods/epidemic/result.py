@@ -9,10 +9,12 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
+from undercount.common.france import named
 from undercount.common.style import labelled
-from undercount.common.text import number, percent, share
+from undercount.common.text import listing, number, percent, share
 from undercount.equations.backcalculation import flags
 from undercount.equations.backcalculation.weekly import SHARES
+from undercount.methods import options
 from undercount.methods.epidemic import figures, preparing, report
 from undercount.methods.epidemic.pooling import Pool
 from undercount.methods.result import Result
@@ -35,6 +37,8 @@ class Detection(Result):
     counted: str = "symptomatic cases"  # or "infections": what `projected` counts, and a rate is a share of
     _pool: Pool = field(default=Pool([], preparing.NONE, 0), repr=False, compare=False)
     _at_least: bool = field(default=False, repr=False)  # whether only the lower end of `infected` can be trusted
+    _covid: tuple[str, ...] = field(default=(), repr=False)  # the series whose level is set by COVID-19's severity
+    _french: bool = field(default=False, repr=False)  # whether the regions have our short names for those of France
 
     def period(self, first: str | date, last: str | date, from_age: int = 0) -> pd.Series:
         """All regions together, over the weeks whose Thursday lies between two dates, flagged or not.
@@ -61,12 +65,19 @@ class Detection(Result):
                 f"{share(found.rate_high)} of {self.counted}. If every death was recorded, "
                 f"{percent(found, 'infected', 2)} were infected."
             )
-        flag = self.rates.flag[flags.supported(self.rates)]
-        if flag.str.contains(flags.WIDE).mean() > 0.5:
+        weeks = self.rates[flags.supported(self.rates)]
+        if flags.has(weeks, flags.WIDE).mean() > 0.5:
             text = f"The intervals are too wide for an answer. {text}"
-        elif flag.str.contains(flags.SEVERITY).any():
+        elif flags.has(weeks, flags.SEVERITY).any():
             text = f"Some weeks contradict the assumed severity, so this is in doubt. {text}"
-        return labelled(f"{text}{self._second_opinion(day)}", self.synthetic)
+        return labelled(f"{text}{self._second_opinion(day)}{self._rests_on()}", self.synthetic)
+
+    def _rests_on(self) -> str:
+        if not self._covid:
+            return ""
+        ratios = listing({"admissions": "risk of admission", "deaths": "fatality ratio"}[role] for role in self._covid)
+        given = listing(options.flag(SHARES[role]) for role in self._covid)
+        return f" This rests on the {ratios} of COVID-19 before vaccination. For another disease or time, give {given}."
 
     def _second_opinion(self, day: pd.Timestamp) -> str:
         """Of all regions together, if each has one."""
@@ -84,7 +95,7 @@ class Detection(Result):
         """`sensitivity`, rounded for reading."""
         return report.sensitivity_summary(self.sensitivity)
 
-    def pages(self) -> dict[str, list[Callable[[], Figure]]]:
+    def pages(self) -> report.Pages:
         """Each figure by name, in as many pages as its panels need. `plot` draws the first page."""
         rates, draw_rates = self.rates, partial(figures.rates, counted=self.counted, at_least=self._at_least)
         drawings: dict[str, tuple[Callable[..., Figure], pd.DataFrame]] = {
@@ -99,14 +110,17 @@ class Detection(Result):
         if len(self.by_age) and self.by_age.region.nunique() == 1:
             drawings["rates_by_age"] = draw_rates, self.by_age.assign(region=self.by_age.age)
         return {
-            name: [partial(draw, page, self.synthetic) for page in figures.paged(table)]
+            name: [partial(draw, page, self.synthetic) for page in figures.paged(self._named(table))]
             for name, (draw, table) in drawings.items()
             if len(table)
         }
+
+    def _named(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(region=table.region.map(named)) if self._french else table
 
     def _figures(self) -> dict[str, Callable[[], Figure]]:
         return {name: pages[0] for name, pages in self.pages().items()}
 
     def save(self, out: str | Path) -> None:
         """Write `report.html`, with its tables and figures, into a folder."""
-        report.save(self, Path(out), self._inputs)
+        report.save(self, self.pages(), Path(out), self._inputs)

@@ -13,7 +13,7 @@ from undercount.reader.tables.likeness import NEIGHBOURS
 from undercount.reader.tables.table import Table
 
 _UNIT = re.compile(
-    r"^[#(\[]|^[-–]$|\b(?:n|no|number|counts?|units?|persons?|people|cases|patients|years?|days?|dates?|yyyy|per)\b|%"
+    r"^[#(\[]|\b(?:n|no|number|counts?|units?|persons?|people|cases|patients|years?|days?|dates?|yyyy|per)\b|%"
 )
 _SENTENCE = re.compile(r"[^\W\d]{3}.*\s")
 
@@ -24,6 +24,17 @@ def filled(cells: pd.DataFrame, padded: bool) -> pd.DataFrame:
         cells = pd.DataFrame({at: _stripped(column) for at, column in cells.items()}, cells.index, copy=False)
     empty = _rows_equal(cells, [""] * cells.shape[1])
     return cells[~empty] if empty.any() else cells
+
+
+def with_whole_footnotes(cells: pd.DataFrame) -> pd.DataFrame:
+    """A footnote that holds the delimiter was cut into cells. It is put back into the first."""
+    last = cells[-3 * NEIGHBOURS :].to_numpy().tolist()
+    for at in reversed(range(2, len(last))):
+        if any(cell != "" for cell in last[at][1:]):
+            if not likeness.is_prose(last[at], last[: min(at, NEIGHBOURS)]):
+                break
+            cells.iloc[at - len(last)] = [" ".join(map(str, last[at])), *[""] * (cells.shape[1] - 1)]
+    return cells
 
 
 def refuse_swallowed(name: str, cells: pd.DataFrame, delimiter: str) -> None:
@@ -42,7 +53,7 @@ def refuse_swallowed(name: str, cells: pd.DataFrame, delimiter: str) -> None:
 def drop_repeated_header(table: Table, header: list[Any]) -> None:
     """As where files were joined. Under a lone header `positive`, the same word is a result."""
     if any(likeness.kind(cell) != "result" for cell in header):
-        table.drop(_rows_equal(table.cells, header), "repeats of the header", "as header")
+        table.drop(_rows_equal(table.cells, header), "repeats of the header")
 
 
 def _stripped(column: pd.Series) -> pd.Series:
@@ -69,12 +80,13 @@ def drop_units(table: Table) -> None:
     figures = np.vectorize(likeness.is_figure)(head)
     numeric = figures[1:].mean(axis=0) > 0.8
     words = [labels.shown(cell).lower() for cell in head[0, numeric] if likeness.kind(cell)]
-    if figures[0, numeric].any() or not any(map(_UNIT.search, words)):
+    only_dashes = head.shape[1] > 1 and set(head[0]) <= {"", "-", "–"} and any(head[0, numeric])
+    if figures[0, numeric].any() or not (only_dashes or any(map(_UNIT.search, words))):
         return
     has_label = (head[1:] == head[0]).any(axis=0) & (head[0] != "")
     if not has_label.any() and "result" not in map(likeness.kind, head[0, ~numeric]):
         table.units = dict(zip(table.cells, map(str, head[0]), strict=True))
-        table.drop(np.arange(len(table.cells)) == 0, "a row of units", "as header")
+        table.drop(np.arange(len(table.cells)) == 0, "a row of units")
 
 
 def drop_remarks(table: Table) -> None:
@@ -90,7 +102,7 @@ def drop_remarks(table: Table) -> None:
             if not found[at] and any(cell != "" for cell in cells.iloc[at, 1:]):
                 break
             found[at] |= bool(_SENTENCE.search(str(first[at])))
-    table.drop(found, "remarks", "as footnote")
+    table.drop(found, "remarks")
 
 
 def refuse_unsplit(table: Table) -> None:
