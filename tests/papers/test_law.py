@@ -32,7 +32,8 @@ def test_france_is_left_out_of_one_week_and_kept_among_countries():
 
 @pytest.mark.parametrize("form", [{}, {"sep": ";", "decimal": ",", "encoding": "utf-16"}])
 def test_a_file_gives_what_its_table_gives(tmp_path, form):
-    FIT.rates.to_csv(tmp_path / "rates.csv", index=False, **form)
+    total = pd.DataFrame({"region": ["Total"], "incidence": 900, "rate_raw": 20})
+    pd.concat([FIT.rates, total]).to_csv(tmp_path / "rates.csv", index=False, **form)
     assert law(tmp_path / "rates.csv").law == law(str(tmp_path / "rates.csv")).law == pytest.approx(law(FIT.rates).law)
 
 

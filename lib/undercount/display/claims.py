@@ -83,17 +83,16 @@ def findings(claims: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
 def in_brief(findings: pd.DataFrame) -> str:
     """How the main numbers fared. Only a run that computed them all can say how most of them did."""
     count = findings.verdict.value_counts().reindex(list(VERDICTS), fill_value=0)
-    tested = count["reproduced"] + count["differs"]
+    matched, missed = count[["reproduced", "differs"]]
+    tested = matched + missed
     if count["not run"]:
         opening = f"This run cannot say, since it left out {count['not run']} of the {len(findings)} main numbers."
     else:
-        share = "Most" if 2 * count["reproduced"] > tested else "No more than half"
+        share = "Most" if matched > missed else "No more than half"
         opening = f"{share} of the main numbers come back when we recompute them. We chose {len(findings)} that the papers rest on."
     sentences = [opening]
     if tested:
-        sentences.append(
-            f"Of the {tested} that we tested, we reproduce {count['reproduced']} and miss {count['differs']}."
-        )
+        sentences.append(f"Of the {tested} that we tested, we reproduce {matched} and miss {missed}.")
     if count["calibrated"]:
         sentences.append(f"Another {count['calibrated']} went into our calculation, so matching them shows nothing.")
     return " ".join([*sentences, "Several of these numbers come from one fit, so they are not independent tests."])

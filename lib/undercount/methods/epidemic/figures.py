@@ -50,6 +50,8 @@ def rates(table: pd.DataFrame, synthetic: bool, counted: str = "cases", at_least
     trusted = table.rate[flags.supported(table)]
     worst, best = (text.share(each) for each in (trusted.min(), trusted.max()))
     title = f"Testing found {worst} of {counted} in its worst week, and {best} in its best"
+    if trusted.max() >= 1:  # the cap, and no finding
+        title = f"Testing found {worst} of {counted} in its worst week. Weeks at 100% are capped, and no finding"
     title += _IF_RECORDED * at_least
     if flags.has(table, flags.SEVERITY).any():
         title = f"Testing found more {counted} than the assumed severity allows"

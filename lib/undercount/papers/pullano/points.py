@@ -52,9 +52,10 @@ def _sum_of_its_regions(regions: pd.Series) -> pd.Series:
 
 def _read(path: Any) -> pd.DataFrame:
     from undercount.reader.cells import labels, numbers  # only a file needs the reader
-    from undercount.reader.tables import opening
+    from undercount.reader.tables import opening, totals
 
     table = opening.read(path, "rates", ())
+    totals.drop_labelled(table, table.cells.columns)
     columns = {name: table.each(name, labels.shown) for name in ("region", "week", "flag") if name in table.cells}
     for name in {"incidence", *_RATES}.intersection(table.cells):
         columns[name] = numbers.read(table, [name], counts=False, percent=name in ("rate", "rate_raw"))[name]
