@@ -89,7 +89,8 @@ def in_brief(findings: pd.DataFrame) -> str:
         opening = f"This run cannot say, since it left out {count['not run']} of the {len(findings)} main numbers."
     else:
         share = "Most" if matched > missed else "No more than half"
-        opening = f"{share} of the main numbers come back when we recompute them. We chose {len(findings)} that the papers rest on."
+        opening = f"{share} of the main numbers come back when we recompute them."
+        opening += f" We chose {len(findings)} that the papers rest on."
     sentences = [opening]
     if tested:
         sentences.append(f"Of the {tested} that we tested, we reproduce {matched} and miss {missed}.")
