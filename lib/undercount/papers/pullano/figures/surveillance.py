@@ -184,7 +184,7 @@ def positivity(weeks: pd.DataFrame, points: pd.DataFrame) -> Figure:
     figure, (left, right) = canvas(
         f"The share detected had a rank correlation of "
         f"{number(points.positivity.corr(points.percent, method='spearman'), 2)} with positivity, where the paper "
-        "found no link",
+        "found no significant link",
         "The share of tests that were positive by week, and each region's detection rate against it.",
         2,
         height=3.7,
