@@ -121,6 +121,18 @@ def test_subtotals_and_a_total_with_people_of_no_part():
     assert sum(daily(found)) == parts.cases.sum() and "'z'" in warnings(found)[0]
 
 
+def test_a_part_that_equals_two_others_by_chance_is_never_lost_in_silence():
+    rows = "place,tested,positive|Alto,80,20|Bajo,251,42|Centro,331,62|Este,384,83|Faro,190,37"
+    found = serosurvey(table(f"{rows}|Pais,1236,244"))
+    assert found.prevalence.tested[0] == 1236 and not found.warnings
+    assert "'Centro' is about the sum" in serosurvey(table(rows)).warnings[0]
+
+
+def test_people_of_no_known_part_are_kept_though_they_equal_the_rest():
+    found = serosurvey(table("job,tested,positive|nurse,100,11|doctor,100,9|unknown,200,20"))
+    assert found.prevalence.tested[0] == 400 and "It was kept" in found.warnings[0]
+
+
 def test_a_total_that_changes_its_name():
     wholes = CASES.assign(sex=np.where(CASES.index < 50, "ambos", "ambos sexos"))
     found = counts_of(pd.concat([split(CASES, "sex", {"H": 0.5, "M": 0.5}), wholes]), "cases")

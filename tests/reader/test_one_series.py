@@ -50,6 +50,15 @@ def test_a_stray_date_stops_if_large_and_far_and_is_named_otherwise():
     assert "more holes than dates" in warnings(counts_of(apart, "cases"))[0]
 
 
+def test_a_later_outbreak_is_kept_and_days_with_the_wrong_year_stop():
+    first = over("2020-10-01", 92)
+    rows = pd.concat([first, over("2022-05-01", 14).assign(cases=60)])
+    found = counts_of(rows, "cases")
+    assert found.rows["count"].sum() == rows.cases.sum() and "2022-05-01" in warnings(found)[0]
+    with pytest.raises(InputError, match=r"row 93: .* Check its year"):
+        counts_of(pd.concat([first, over("2020-01-01", 14).assign(cases=60)]), "cases")
+
+
 @pytest.mark.parametrize("year", [2020, 2021])
 def test_weeks_that_are_counted_from_1_january(year):
     rows = over(f"{year}-11-20", 84)

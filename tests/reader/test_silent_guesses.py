@@ -186,6 +186,13 @@ def test_a_survey_is_dated_midway_and_kept_beside_a_small_part():
     assert surveys(f"{whole}|2021-03-01,65+,500,20|2021-03-01,0-64,1500,80").tested.sum() == 2000
 
 
+def test_a_survey_loses_neither_a_round_to_an_odd_age_nor_gains_one_from_a_total():
+    with pytest.raises(InputError, match="row 1: age 'todas' is not an age band"):
+        surveys("date,age,tested,positive|2021-02-10,todas,1000,20|2021-03-10,0-59,500,20|2021-03-10,60+,500,20")
+    rows = "date,setting,tested,positive|2021-03-10,urban,513,20|2021-03-10,rural,422,21|2021-03-10,pais,935,41"
+    assert surveys(rows).tested.sum() == 935
+
+
 def test_a_survey_that_cannot_be_of_this_population_is_named():
     survey = table("date,tested,positive|2021-03-20,20000,900")
     found = detection(ADMISSIONS, CASES, PEOPLE / 1000, serology=survey, refit=False)

@@ -49,11 +49,15 @@ def read_surveys(table: Table, date_order: str | None, weeks: str | None) -> Sur
     table.drop(table.keys(when).str.contains("total"), "totals")
     if age := table.find("age"):
         ages.refuse_dates(table, age)
-        table.drop(ages.unknown(table, age) & ~table.keys(age).map(totals.is_total), "rows of an unknown age")
+        unknown = ages.unknown(table, age) & ~table.keys(age).map(totals.is_total)
+        is_whole_round = unknown.groupby(table.keys(when)).transform("all")  # which may be of all ages, so is refused
+        table.drop(unknown & ~is_whole_round, "rows of an unknown age")
     found = _intervals(table) if set(INTERVAL) <= set(table.cells) else _counts(table)
     table.drop(found.isna().any(axis=1) | (found.tested == 0), "rows with no result")
     counts = pd.DataFrame({"tested": found.tested, "positive": found.tested * found.prevalence})
-    totals.drop_sums(table, table.find_each("sex"), counts, days=table.keys(when))
+    others = table.cells.columns.difference([when, age, table.find("region"), "held_out"])
+    added = [column for column in others if column == table.find("sex") or not numbers.is_numeric(table, column)]
+    totals.drop_sums(table, added, counts, days=table.keys(when))
     dates = _middle_days(table, when, date_order, weeks)
     calendar.check_span(table, dates, "keep some with --where")
     rows = found.loc[table.cells.index].assign(date=dates, region=_regions(table), held_out=_held_out(table))

@@ -12,7 +12,7 @@ APART, FAR = 28, 180  # days from all the other dates
 
 
 def check(table: Table, column: str, days: pd.Series, counts: pd.Series, rules: Rules) -> None:
-    """Small counts may well be sporadic. A large one stops the run if it is far off, or could be of another year."""
+    """Small counts may well be sporadic. A large one stops the run if it is alone and far off, or fits another year."""
     sizes = counts.groupby(days).sum()
     gaps = sizes.index.to_series().diff().dt.days
     runs = (gaps > max(APART, 4 * gaps.median())).cumsum()
@@ -21,7 +21,8 @@ def check(table: Table, column: str, days: pd.Series, counts: pd.Series, rules: 
     kept = sizes.index[~stray]
     for day in sizes.index[stray & (sizes > SMALL)] if not (rules.gaps or rules.kind == "cumulative") else ():
         of_new_year = gaps.median() == 7 and not 4 < day.day_of_year < 358
-        if of_new_year or np.abs((kept - day).days).min() > FAR:
+        is_far = np.abs((kept - day).days).min() > FAR
+        if (is_far and lengths[day] == 1) or ((is_far or of_new_year) and _fits_another_year(day, kept)):
             table.refuse(
                 days == day,
                 column,
@@ -39,3 +40,9 @@ def check(table: Table, column: str, days: pd.Series, counts: pd.Series, rules: 
             f"it has far more holes than dates, the longest of {gaps.max() - 1:.0f} days before {after:%Y-%m-%d} "
             f"(row {(days == after).idxmax()}). Check the dates."
         )
+
+
+def _fits_another_year(day: pd.Timestamp, kept: pd.DatetimeIndex) -> bool:
+    """Whether it would then fill a hole in the series, or continue it."""
+    moved = (day + pd.DateOffset(years=years) for years in (-1, 1))
+    return any(0 < np.abs((kept - each).days).min() <= APART for each in moved)
