@@ -8,7 +8,7 @@ from scipy.optimize import least_squares
 
 from undercount.common.arrays import Array
 from undercount.equations.backcalculation import reinfection
-from undercount.equations.power_law import ACROSS_COUNTRIES, WITHIN, LawOfTests
+from undercount.equations.power_law import ACROSS_COUNTRIES, INTERVAL_FACTOR, LawOfTests
 from undercount.methods.epidemic import by_tests, pyramids
 from undercount.sources import world
 
@@ -67,7 +67,7 @@ def with_tests(surveys: pd.DataFrame) -> pd.DataFrame:
         law = fitted(known[known.iso2 != code], ACROSS_COUNTRIES)
         for at, record in rows.record.items():
             cases, tests, people = record
-            ends = reinfection.infected(record.per_head(law) * np.array([1, 1 / WITHIN, WITHIN]))
+            ends = reinfection.infected(record.per_head(law) * np.array([1, 1 / INTERVAL_FACTOR, INTERVAL_FACTOR]))
             found[at] = dict(zip(("tests", "tests_low", "tests_high"), ends, strict=True)) | {
                 "per_case": float(reinfection.per_head(rows.prevalence[at])) * people.sum() / cases.sum(),
                 "per_thousand": 1000 * np.exp(np.average(np.log(tests), weights=cases)) / people.sum(),

@@ -156,4 +156,4 @@ class LawOfTests(NamedTuple):
 
 
 ACROSS_COUNTRIES = LawOfTests(5.8, -0.76, -1.0)  # calibrated on national serosurveys, by `checks.laws.fitted`
-WITHIN = 4  # the factor either way of its 95% interval, calibrated on them too
+INTERVAL_FACTOR = 4  # the factor either way of its 95% interval, calibrated on them too

@@ -48,7 +48,7 @@ def weekly(cases: pd.DataFrame, tests: pd.DataFrame, people: Array, sundays: Arr
     days = np.arange(first, sundays[-1] + LAG + 1)
     reported, at = daily(cases, days), np.maximum(sundays + LAG - first, 0)
     so_far = per_head(reported, daily(tests, days), people, power_law.ACROSS_COUNTRIES).cumsum()[at]
-    factors = {"": 1, "_low": 1 / power_law.WITHIN, "_high": power_law.WITHIN}
+    factors = {"": 1, "_low": 1 / power_law.INTERVAL_FACTOR, "_high": power_law.INTERVAL_FACTOR}
     known = reported.cumsum()[at]
     columns = {
         f"infected_by_tests{end}": reinfection.infected(
