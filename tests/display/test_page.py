@@ -48,5 +48,7 @@ def test_a_notebook_exported_as_a_script_keeps_its_parameters(tmp_path):
     (tmp_path / "mine.py").write_text(script, encoding="utf-8")
     result = subprocess.run([sys.executable, tmp_path / "mine.py"], capture_output=True, text=True, check=True)
     assert "19.7%" in result.stdout and "changed sensitivity = 0.5" in result.stdout
-    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == result.stdout
+    renamed = script.replace('Page("own_serosurvey"', 'Page("mine"')
+    result = subprocess.run([sys.executable, "-c", renamed], capture_output=True, text=True)
     assert "parameters of this notebook cannot be found" in result.stderr

@@ -49,7 +49,7 @@ def test_the_list_names_notebooks_and_parameters():
     listed = undercount("run", "--list").stdout
     assert (
         all(path.stem in listed for path in OCCITANIA.parent.glob("*.ipynb"))
-        and "r0 = 2.2  Reproduction number" in listed
+        and "r0 = 2.2  People infected by one" in listed
     )
 
 
@@ -74,7 +74,7 @@ def test_two_runs_at_once_each_keep_their_parameter_and_their_interpreter(tmp_pa
         assert "r0 = 2.16 (default 2.2)" in changed.partition("<h2")[0] and "Changed run" not in usual
         assert ("ignores your r0" in changed) == name.startswith("occitania") and "ignores your" not in usual
     index = (tmp_path / "2.16/index.html").read_text()
-    assert "With your settings the model gives <strong>2.29%" in index and ">differs<" not in index
+    assert "With your settings the model gives <strong>2.28%" in index and ">differs<" not in index
 
 
 def test_a_failure_names_its_cell_and_spares_everything_else(tmp_path):

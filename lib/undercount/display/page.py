@@ -83,7 +83,8 @@ class Page:
             self.out.mkdir(parents=True, exist_ok=True)
 
     def _parameters(self) -> dict[str, parameters.Parameter]:
-        declared = declarations.of_run(self._namespace)
+        """nbval and a plain console keep no history of cells, and leave only the shipped notebook to go by."""
+        declared = declarations.of_run(self._namespace) or declarations.shipped(self.name)
         return {name: parameter for name, parameter in declared.items() if name in self._namespace}
 
     def _values(self) -> dict[str, Any]:
