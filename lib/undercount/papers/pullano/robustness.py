@@ -120,6 +120,6 @@ def effects(refits: pd.DataFrame) -> pd.DataFrame:
 
 
 def aic_excess(refits: pd.DataFrame) -> pd.DataFrame:
-    """RegionInputs × rival contact model: its AIC less that of the weekly matrices."""
+    """Region × rival contact model: its AIC less that of the weekly matrices."""
     aic = refits.pivot_table("aic", "region", "scenario", sort=False)
     return aic[[name for name in aic if SCENARIOS[name].kind == "contacts"]].sub(aic[MAIN], axis=0)
