@@ -15,6 +15,10 @@ def test_symbols_and_aligned_equations_are_typeset():
     assert html.count("<mtr>") == 2 and "α" in html and "&lt;" in html and "&amp;" not in html
 
 
+def test_a_function_stands_apart_from_its_neighbours():
+    assert '<mi>b</mi><mo lspace="0.17em" rspace="0.17em">log</mo><mi>i</mi>' in markdown(r"$b \log i$")
+
+
 def test_only_links_to_absent_local_notebooks_become_text():
     assert 'href="https://example.org/a.ipynb"' in markdown("[there](https://example.org/a.ipynb)")
     assert markdown("[here](a.ipynb)").strip() == "<p>here</p>"

@@ -23,6 +23,9 @@ def equation(latex: str, display: str = "inline") -> str:
     for element in math.iter():  # its symbols are entities, and its own writer would unescape the user's text with them
         element.text = element.text and re.sub(r"&#x\w+;", lambda entity: unescape(entity[0]), element.text)
         element.attrib = {name: unescape(value) for name, value in element.items() if name not in ("href", "style")}
+        if element.tag == "mi" and element.text in ("log", "ln", "exp"):  # as a name, "b log i" would read "blogi"
+            element.tag = "mo"
+            element.attrib = {"lspace": "0.17em", "rspace": "0.17em"}
     typeset = tostring(math, encoding="unicode", short_empty_elements=False)
     return f'<div class="equation">{typeset}</div>' if display == "block" else typeset
 
