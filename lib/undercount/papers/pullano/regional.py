@@ -69,8 +69,9 @@ class RegionalFit(Model):
 
     def deviance_lost(self) -> pd.Series:
         """By region, how much worse step 1 fits at the authors' lag and delay."""
+        ours = self._fitted()
         theirs = pullano.authors_fit()
-        return pd.Series({p.region.name: spring.deviance_lost(p, theirs.loc[p.region.name]) for p in self._fitted()})
+        return pd.Series({p.region.name: spring.deviance_lost(p, theirs.loc[p.region.name]) for p in ours})
 
     def summary(self) -> pd.DataFrame:
         columns = {
