@@ -1,4 +1,4 @@
-"""What users keep from commits 1ba381e, a3ab27d and c0bdf9e: names, signatures and results folders."""
+"""What users keep from commits 1ba381e, a3ab27d, c0bdf9e and 402ba65: names, signatures and results folders."""
 
 import inspect
 import json
@@ -99,12 +99,28 @@ USED |= {  # by the notebooks of c0bdf9e
     "papers.pullano.testing_verdicts": "surveillance tests",
     "papers.pullano.verdicts": "detection_rates power_law robustness",
 }
+USED_LATER = {  # by the notebooks and recipes of 402ba65
+    "checks.capacity": "across_countries readable_slopes readable_with_tests",
+    "checks.countries": "against_a_constant readable_against_a_constant",
+    "checks.country_figures": "of_country",
+    "checks.england_baselines": "across_surveys errors figure quarters_held_out readable",
+    "checks.measured": "exponents readable readable_trimmed shares_found side_by_side surveys",
+    "common.sweep": "stream",
+    "display.claims": "in_brief",
+    "display.page": "percent",
+    "equations.sir.model": "Setting trajectory",
+    "papers.dimeglio.admission_figures": "by_testing",
+    "papers.dimeglio.against_admissions": "alone by_testing expected readable_alone readable_by_testing "
+    "readable_likelihoods share_before",
+    "papers.dimeglio.figures": "shares stepped",
+    "papers.pullano.coverage": "by_week overall readable simulated",
+}
 
 
-@pytest.mark.parametrize("module", USED)
-def test_every_name_that_a_released_notebook_uses_is_still_there(module):
+@pytest.mark.parametrize(("module", "names"), [*USED.items(), *USED_LATER.items()])
+def test_every_name_that_a_released_notebook_uses_is_still_there(module, names):
     found = import_module(f"undercount.{module}")
-    assert [name for name in USED[module].split() if not hasattr(found, name)] == []
+    assert [name for name in names.split() if not hasattr(found, name)] == []
 
 
 def breaks(old, function):
@@ -122,7 +138,7 @@ def breaks(old, function):
 def test_released_functions_take_what_they_took():
     """Each line has a function, its arguments by position, and after a bar those by keyword alone."""
     lines = [line.partition(":") for line in (helpers.ROOT / "tests/released_signatures.txt").read_text().splitlines()]
-    found = {name: breaks(old, resolve_name(f"undercount.{name}")) for name, _, old in lines}
+    found = {(name, old): breaks(old, resolve_name(f"undercount.{name}")) for name, _, old in lines}
     assert len(found) > 200 and {name: faults for name, faults in found.items() if faults} == {}
 
 
