@@ -25,7 +25,7 @@ def pytest_report_header():
     if UNLOCKED:
         return (
             f"Not as in requirements.lock: {', '.join(UNLOCKED)}. Simulated digits may differ from the stored ones, so "
-            "notebooks with a seed only have to run, and tests/papers/test_reference.py compares within sampling error."
+            "notebooks with a seed only have to run, and test_reference.py compares within sampling error."
         )
 
 

@@ -17,8 +17,8 @@ from numpyro.diagnostics import effective_sample_size, split_gelman_rubin
 from numpyro.infer import MCMC, NUTS
 
 import undercount
-from undercount.equations.backcalculation import laplace
-from undercount.equations.backcalculation.weekly import Aggregator
+from undercount.backcalculation import laplace
+from undercount.backcalculation.weekly import Aggregator
 from undercount.sources import england
 
 numpyro.enable_x64()

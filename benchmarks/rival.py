@@ -7,10 +7,10 @@ import pandas as pd
 from epydemix import EpiModel
 from epydemix.population import Population
 
-from undercount.common.arrays import Array
-from undercount.equations.regional.disease import AGE_CLASSES, COMPARTMENTS, IA, IP, ISS, E
-from undercount.equations.regional.model import Schedule
-from undercount.equations.regional.region import RegionInputs
+from undercount_equations.arrays import Array
+from undercount_equations.regional.disease import AGE_CLASSES, COMPARTMENTS, IA, IP, ISS, E
+from undercount_equations.regional.model import Schedule
+from undercount_equations.regional.region import RegionInputs
 
 
 def admissions(region: RegionInputs, schedule: Schedule, runs: int) -> Array:

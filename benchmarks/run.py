@@ -17,15 +17,15 @@ import undercount
 from undercount import synthetic
 from undercount.common.style import png
 from undercount.display import sliders
-from undercount.equations.regional.fit import fit
-from undercount.equations.regional.model import simulate
-from undercount.equations.sir.calibration import calibrate, changed
-from undercount.equations.sir.model import seroprevalence, trajectory
 from undercount.papers.dimeglio.figures import prediction
 from undercount.papers.pullano import robustness, spring
 from undercount.papers.pullano.figures.robustness import region as region_figure
 from undercount.sources import downloads, england
 from undercount.sources.bundled import printed
+from undercount_equations.regional.fit import fit
+from undercount_equations.regional.model import simulate
+from undercount_equations.sir.calibration import calibrate, changed
+from undercount_equations.sir.model import seroprevalence, trajectory
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import plain

@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 
 from undercount import synthetic
-from undercount.equations.regional.fit import mean_flows, weekly_cases
-from undercount.equations.regional.region import Parameters, RegionInputs
+from undercount_equations.regional.fit import mean_flows, weekly_cases
+from undercount_equations.regional.region import Parameters, RegionInputs
 
 BASELINE = sum(synthetic.contact_layers().values()).astype(float)
 TRUTH = Parameters(0.09, 27, 6, 1.2, 0.9, np.tile([0.1, 0.3], (7, 1)))

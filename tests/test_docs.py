@@ -18,7 +18,7 @@ from helpers import ROOT
 import undercount
 from undercount.sources import bundled, downloads
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "lib/README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCKS = [
     pytest.param(language, code, id=f"{page.name}-{at}")
     for page in PAGES
@@ -50,10 +50,12 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_map_of_the_papers_names_real_functions():
-    names = re.findall(r"`((?:equations|papers|checks)\.[\w.]+)\.(\w+)`", (ROOT / "docs/papers.md").read_text())
+    names = re.findall(r"`([\w.]+)\.(\w+)`", (ROOT / "docs/papers.md").read_text())
+    modules = {
+        module: module if module.startswith("undercount.") else f"undercount_equations.{module}" for module, _ in names
+    }
     assert (
-        len(names) > 30
-        and [name for module, name in names if not hasattr(import_module(f"undercount.{module}"), name)] == []
+        len(names) > 30 and [name for module, name in names if not hasattr(import_module(modules[module]), name)] == []
     )
 
 

@@ -12,10 +12,10 @@ from helpers import ROOT
 
 import undercount
 from undercount import cli
-from undercount.equations.sir import explanations
 from undercount.methods import options
 from undercount.notebooks import catalogue
 from undercount.sources.bundled import REFERENCE, example
+from undercount_equations.sir import explanations
 
 ARGUMENTS = {
     "occitania": "r0 lockdown_factor carriers_scale edition profile constraint lockdown_start",

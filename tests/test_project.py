@@ -18,7 +18,7 @@ from packaging.requirements import Requirement
 
 from undercount.notebooks import catalogue
 
-LIB = ROOT / "lib/undercount"
+APP, LIB = ROOT / "app/undercount", ROOT / "lib/undercount_equations"
 HOUSE = [  # each floor may import from those below it; rooms on one floor do not import each other
     {"__main__"},
     {"cli"},
@@ -29,8 +29,9 @@ HOUSE = [  # each floor may import from those below it; rooms on one floor do no
     {"display"},
     {"sources"},
     {"reader"},
-    {"synthetic", "equations"},
+    {"synthetic", "backcalculation"},
     {"common", "released"},
+    {"lib"},
 ]
 MAY_IMPORT = {room: set().union(*HOUSE[at + 1 :]) for at, floor in enumerate(HOUSE) for room in floor}
 MAY_IMPORT["checks"].add("")  # the public names
@@ -38,7 +39,7 @@ PURE = {
     "numpy",
     "scipy",
     "pandas",
-    "undercount",
+    "undercount_equations",
     "collections",
     "dataclasses",
     "datetime",
@@ -63,9 +64,9 @@ def faults(layer, source):
                 )
                 if getattr(node, "level", 0) or (top == "undercount" and second not in MAY_IMPORT[layer] | {layer}):
                     found.append(f"imports {second}")
-                if layer == "equations" and top not in PURE:
+                if layer in ("lib", "backcalculation") and top not in {*PURE, "undercount"}:
                     found.append(f"imports {top}")
-        if isinstance(node, ast.Call) and layer == "equations":
+        if isinstance(node, ast.Call) and layer in ("lib", "backcalculation"):
             name = getattr(node.func, "id", getattr(node.func, "attr", ""))
             found += (
                 [f"calls {name}"]
@@ -77,9 +78,14 @@ def faults(layer, source):
 
 def test_imports_flow_one_way():
     found = {
-        path: faults(path.relative_to(LIB).parts[0].removesuffix(".py"), path.read_text()) for path in LIB.rglob("*.py")
+        path: faults(path.relative_to(APP).parts[0].removesuffix(".py"), path.read_text()) for path in APP.rglob("*.py")
     }
     assert len(found) > 50 and {path: each for path, each in found.items() if each} == {}
+
+
+def test_the_equations_need_only_numpy_scipy_and_pandas():
+    found = {path: faults("lib", path.read_text()) for path in LIB.rglob("*.py")}
+    assert len(found) > 20 and {path: each for path, each in found.items() if each} == {}
 
 
 @pytest.mark.parametrize(
@@ -87,13 +93,14 @@ def test_imports_flow_one_way():
     [
         "from undercount import display",
         "import undercount.reader.tables",
+        "from undercount.common.errors import InputError",
         "import matplotlib",
         "print(1)",
         "pd.read_csv('a')",
     ],
 )
 def test_the_flow_check_catches_a_breach(source):
-    assert faults("equations", source)
+    assert faults("lib", source)
 
 
 @pytest.mark.parametrize("notebook", catalogue.shipped(), ids=lambda notebook: notebook.name)
@@ -111,8 +118,8 @@ def test_the_three_results_load_only_the_core(tmp_path):
     script = "\n".join([*lines, "import sys; print(*sys.modules)"]).replace("**page.given()", "")
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path, check=True)
     loaded = result.stdout.splitlines()[-1].split()
-    extras = ("undercount.reader", "undercount.methods", "undercount.equations.backcalculation")
-    assert "undercount.equations.power_law" in loaded and [name for name in loaded if name.startswith(extras)] == []
+    extras = ("undercount.reader", "undercount.methods", "undercount.backcalculation")
+    assert "undercount_equations.power_law" in loaded and [name for name in loaded if name.startswith(extras)] == []
 
 
 def test_make_runs_the_three_results_first_and_every_notebook_in_the_end():
@@ -171,6 +178,9 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     assert run(python, "-c", "from undercount.sources.bundled import ROOT; print(ROOT)").startswith(str(packages))
 
     run(command, "run", "power_law", "overview")
+    assert (
+        "LawOfTests" in (tmp_path / "outputs/latest/power_law/03_power_law.html").read_text()
+    )  # from the other package
     assert "−0.5" in (tmp_path / "outputs/latest/index.html").read_text()
     examples = packages / "undercount/bundled/data/examples"
     assert "prevalence" in run(command, "serosurvey", examples / "synthetic_survey.csv")

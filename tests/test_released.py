@@ -4,14 +4,18 @@ import inspect
 import json
 import re
 import shutil
+import subprocess
+import sys
 from importlib import import_module
 from pkgutil import resolve_name
 
 import helpers
+import nbformat
 import pandas as pd
 import pytest
 
 from undercount import released
+from undercount.notebooks.site import notebook
 from undercount.papers.pullano import spring
 
 USED = {  # by the released notebooks, and the homes that the public names had
@@ -152,7 +156,7 @@ def test_the_check_of_signatures_catches_a_break(changed):
 
 @pytest.mark.parametrize("old", released.MOVED)
 def test_an_old_path_gives_the_same_object_as_the_new_one(old):
-    found, new = resolve_name(f"undercount.{old}"), resolve_name(f"undercount.{released.MOVED[old]}")
+    found, new = resolve_name(f"undercount.{old}"), resolve_name(released.in_full(released.MOVED[old]))
     if any(other.startswith(f"{old}.") for other in released.MOVED):  # its names now live in several modules
         kept = [name for name in vars(new) if name[0] != "_" and f"{old}.{name}" not in released.MOVED]
         assert kept and all(getattr(found, name) is getattr(new, name) for name in kept)
@@ -160,11 +164,51 @@ def test_an_old_path_gives_the_same_object_as_the_new_one(old):
         assert found is new
 
 
+@pytest.mark.slow
+def test_a_module_of_the_equations_is_loaded_once_whichever_path_comes_first():
+    """In a new Python, so that the old path is the one that loads it."""
+    script = """if True:
+        import importlib, pkgutil, pickle, sys
+        import undercount.equations.sir.model
+        from undercount.equations import backcalculation, power_law
+        from undercount.common.errors import FitError
+        import undercount_equations
+        assert undercount.equations.sir.model is undercount_equations.sir.model
+        assert FitError is undercount_equations.errors.FitError
+        assert pickle.loads(b"cundercount.equations.power_law\\nLaw\\n.") is undercount_equations.power_law.Law
+        for inside, package in {"": undercount_equations, ".backcalculation": backcalculation}.items():
+            for _, new, _ in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
+                module = importlib.import_module(new.replace(package.__name__, "undercount.equations" + inside))
+                assert module is sys.modules[new] and module.__name__ == module.__spec__.name == new
+                print(new)
+    """
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert result.returncode == 0 and len(result.stdout.split()) > 40, result.stderr
+    with pytest.raises(ModuleNotFoundError, match=r"undercount\.equations\.sir\.nothing"):
+        import_module("undercount.equations.sir.nothing")
+
+
+@pytest.mark.parametrize(
+    ("link", "words"),
+    [
+        ("lib/undercount/equations/sir/model.py", "next_day"),
+        ("lib/undercount/equations/backcalculation/laplace.py", "Posterior"),
+        ("lib/undercount/papers/pullano/law.py", "PowerLaw"),
+        ("lib/undercount_equations/power_law.py", "LawOfTests"),
+    ],
+)
+def test_a_copied_notebooks_link_still_shows_the_file(tmp_path, link, words):
+    text = nbformat.v4.new_markdown_cell(f"[the file](../{link})")
+    nbformat.write(nbformat.v4.new_notebook(cells=[text]), tmp_path / "copy.ipynb")
+    page = notebook.body(tmp_path / "copy.ipynb", {})
+    assert 'href="#source-0"' in page and words in page.partition('id="source-0"')[2]
+
+
 def test_the_project_itself_uses_no_old_path():
     paths = "|".join(rf"{re.escape(old)}\b" for old, new in released.MOVED.items() if ":" not in new)
-    old_import = re.compile(rf"(?:from|import) undercount\.(?:{paths})")
-    patterns = "lib/**/*.py", "tests/**/*.py", "tools/*.py", "benchmarks/*.py", "notebooks/*.ipynb", "docs/*.md"
-    files = [path for pattern in patterns for path in helpers.ROOT.glob(pattern)]
+    old_import = re.compile(rf"(?:from|import) undercount\.(?:{paths}|equations)")
+    patterns = "app/**/*.py", "tests/**/*.py", "tools/*.py", "benchmarks/*.py", "notebooks/*.ipynb", "docs/*.md"
+    files = [path for pattern in patterns for path in helpers.ROOT.glob(pattern) if path.name != "test_released.py"]
     spelt_whole = {path.name: re.sub(r"(from undercount[\w.]*) import ", r"\1.", path.read_text()) for path in files}
     assert old_import.search("import undercount" + ".plots.own")
     assert [name for name, text in spelt_whole.items() if old_import.search(text)] == []

@@ -1,0 +1,60 @@
+"""Solve for the two values that the paper leaves out, so that its printed predictions come back."""
+
+from dataclasses import replace
+from datetime import date
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from undercount_equations.sir.model import Setting, seroprevalence
+
+FRANCE = 67_000_000  # both editions
+OCCITANIA = 5_924_858  # INSEE, 1 January 2020
+PREDICTED_FRANCE, PREDICTED_OCCITANIA = 17.5, 4.2  # percent on 11 May: the targets of the calibration
+EDITIONS = {
+    "preprint": Setting(date(2020, 1, 24), FRANCE, undetected=3, detected=3),
+    "journal": Setting(date(2020, 1, 25), FRANCE, undetected=50, detected=3),
+}
+PROFILES = ("printed", "scaled")
+CONSTRAINTS = (0.2, 0.8)  # c: the paper's, which removes 80% of transmission, and a lockdown that leaves as much
+
+
+class Calibration(NamedTuple):
+    france: Setting
+    occitania: Setting
+
+
+def changed(setting: Setting, **values: Any) -> Setting:
+    """The same epidemic with other values, not calibrated again."""
+    return replace(setting, **values)
+
+
+def solve(setting: Setting, name: str, target: float, low: float, high: float) -> float:
+    """The value of one field that gives `target` percent on 11 May; NaN if `low` and `high` do not bracket it."""
+
+    def excess(value: float) -> float:
+        return float(seroprevalence(changed(setting, **{name: value}))) - target
+
+    return brentq(excess, low, high, xtol=1e-13) if excess(low) * excess(high) <= 0 else np.nan
+
+
+def _solved(setting: Setting, name: str, target: float, high: float) -> Setting:
+    return changed(setting, **{name: solve(setting, name, target, 0, high)})
+
+
+@cache
+def calibrate(edition: str, profile: str, constraint: float = 0.2) -> Calibration:
+    """Calibrate at the paper's own settings.
+
+    As printed, the testing share is solved for France. The scaled profile falls short of 17.5% even with no
+    testing, so France's seed is solved instead. Occitania then shares everything but its seed.
+    """
+    paper = replace(EDITIONS[edition], profile=profile, lockdown_factor=constraint)
+    if profile == "printed":
+        france = _solved(paper, "testing", PREDICTED_FRANCE, high=1.0)
+    else:
+        france = _solved(paper, "undetected", PREDICTED_FRANCE, high=FRANCE / 10)
+    occitania = replace(france, population=OCCITANIA, detected=0)
+    return Calibration(france, _solved(occitania, "undetected", PREDICTED_OCCITANIA, OCCITANIA / 10))
