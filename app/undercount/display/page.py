@@ -8,10 +8,12 @@ from math import nan
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from IPython import get_ipython
 from IPython.display import HTML, Markdown, display
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from undercount.common.errors import InputError
 from undercount.common.france import named
@@ -23,7 +25,7 @@ from undercount.display.claims import readable_claims
 from undercount.display.tables import notes_html, table_html
 from undercount.sources.bundled import example, printed_claims
 
-__all__ = ["Page", "example", "say", "show", "show_notes"]
+__all__ = ["Page", "example", "mismatch", "say", "show", "show_notes"]
 __all__ += [
     "estimate",
     "estimates",
@@ -62,6 +64,17 @@ def show_notes(notes: list[str], fold: str = "") -> None:
         html = notes_html(notes)
         folded = f"<details><summary>{escape(fold)}</summary>{html}</details>"
         _display(HTML(folded if fold else html), "\n".join(notes))
+
+
+def mismatch(what: str, by_hand: ArrayLike, library: ArrayLike) -> str:
+    """The message of an `assert` that holds a cell's own calculation to the library's."""
+    mine, ours = np.ravel(by_hand), np.ravel(library)
+    if len(mine) == len(ours):
+        worst = np.argmax(np.abs(mine - ours))
+        found = f"this notebook's cells give {mine[worst]:.6g} where the library has {ours[worst]:.6g}"
+    else:
+        found = f"this notebook's cells give {len(mine)} values where the library has {len(ours)}"
+    return f"For {what}, {found}. That is expected if you edited a cell above: carry on, or delete this check."
 
 
 def _remark(text: str, **metadata: bool) -> None:
@@ -115,6 +128,11 @@ class Page:
         ignored = [name for name in self.changed if name in (names or self.changed) and name not in but]
         if ignored:
             _remark(f"{what} ignores your {listing(ignored)}.")
+
+    def describes_default(self, *names: str, but: Sequence[str] = ()) -> None:
+        """Label the commentary that follows as true of the default run only, if one of these parameters changed."""
+        if changed := [name for name in self.changed if name in (names or self.changed) and name not in but]:
+            _remark(f"The text below describes the default run. With your {listing(changed)}, go by the numbers.")
 
     def given(self, but: Sequence[str] = (), unless_zero: Sequence[str] = ()) -> dict[str, Any]:
         """The parameters that are not empty, as keywords for a function that takes the same names."""

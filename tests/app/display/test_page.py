@@ -52,3 +52,9 @@ def test_a_notebook_exported_as_a_script_keeps_its_parameters(tmp_path):
     renamed = script.replace('Page("own_serosurvey"', 'Page("mine"')
     result = subprocess.run([sys.executable, "-c", renamed], capture_output=True, text=True)
     assert "parameters of this notebook cannot be found" in result.stderr
+
+
+def test_a_failed_check_says_what_differs_and_that_an_edit_explains_it():
+    message = mismatch("the share immune", [1, 2.5, 3], [1, 2, 3.1])
+    assert "the share immune" in message and "give 2.5 where the library has 2." in message and "edited" in message
+    assert "2 values where the library has 3" in mismatch("it", [1, 2], [1, 2, 3])
