@@ -1,4 +1,4 @@
-"""Solve for the two values that the paper leaves out, so that its printed predictions come back."""
+"""The paper's printed inputs do not give its predictions. Each reading solves for one input, so that they come back."""
 
 from dataclasses import replace
 from datetime import date
@@ -17,7 +17,12 @@ EDITIONS = {
     "preprint": Setting(date(2020, 1, 24), FRANCE, undetected=3, detected=3),
     "journal": Setting(date(2020, 1, 25), FRANCE, undetected=50, detected=3),
 }
-PROFILES = ("printed", "scaled")
+READINGS = {  # by `profile`: the input that is solved for France's 17.5%, and a value above its solution
+    "printed": ("testing", 1.0),
+    "scaled": ("undetected", FRANCE / 10),
+    "solved": ("height", 10.0),
+}
+PROFILES = ("printed", "scaled")  # the readings that a table has unless it is asked for more
 CONSTRAINTS = (0.2, 0.8)  # c: the paper's, which removes 80% of transmission, and a lockdown that leaves as much
 
 
@@ -46,15 +51,9 @@ def _solved(setting: Setting, name: str, target: float, high: float) -> Setting:
 
 @cache
 def calibrate(edition: str, profile: str, constraint: float = 0.2) -> Calibration:
-    """Calibrate at the paper's own settings.
-
-    As printed, the testing share is solved for France. The scaled profile falls short of 17.5% even with no
-    testing, so France's seed is solved instead. Occitania then shares everything but its seed.
-    """
+    """Solve one reading for France. Occitania then shares everything but its first carriers, which are solved too."""
     paper = replace(EDITIONS[edition], profile=profile, lockdown_factor=constraint)
-    if profile == "printed":
-        france = _solved(paper, "testing", PREDICTED_FRANCE, high=1.0)
-    else:
-        france = _solved(paper, "undetected", PREDICTED_FRANCE, high=FRANCE / 10)
+    name, high = READINGS[profile]
+    france = _solved(paper, name, PREDICTED_FRANCE, high)
     occitania = replace(france, population=OCCITANIA, detected=0)
     return Calibration(france, _solved(occitania, "undetected", PREDICTED_OCCITANIA, OCCITANIA / 10))

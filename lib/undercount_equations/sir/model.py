@@ -25,8 +25,8 @@ class Setting:
     population: Value  # N
     undetected: Value  # P¹ on the first day
     detected: Value  # Q¹ on the first day
-    profile: str = "printed"  # R0 is the daily peak ("printed") or the sum over 20 days ("scaled")
-    testing: Value = 0.0  # α, the share of undetected carriers found each day
+    profile: str = "printed"  # R0 · height is the daily peak ("printed") or the sum over 20 days ("scaled", "solved")
+    testing: Value = 0.0  # α, the share of people tested each day, and so of undetected carriers found
     r0: Value = 2.2
     lockdown_factor: Value = 0.2  # c
     quarantine_factor: Value = 0.0  # q
@@ -35,6 +35,7 @@ class Setting:
     cluster_share: Value = 1.0  # share of the population that the virus can reach
     lockdown_start: date | Array = LOCKDOWN_START  # the first day whose step is multiplied by c
     lockdown_end: date | Array = LOCKDOWN_END  # the first day whose step no longer is
+    height: Value = 1.0  # multiplies the bell. The calibration of "solved" sets it, so that R0 can stay 2.2
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -53,10 +54,10 @@ class State(NamedTuple):
 
 @cache
 def infectiousness(profile: str) -> Array:
-    """R0ⁱ / R0 for i = 1…20."""
+    """The bell: R0ⁱ / (R0 · height) for i = 1…20."""
     days = np.arange(1, CONTAGIOUS_DAYS + 1)
     bell = np.exp(-0.5 * (days - PEAK_DAY) ** 2 / CONTAGIOUS_DAYS)
-    return {"printed": bell, "scaled": bell / bell.sum()}[profile]
+    return {"printed": bell, "scaled": bell / bell.sum(), "solved": bell / bell.sum()}[profile]
 
 
 def offspring(setting: Setting) -> Array:
@@ -65,7 +66,7 @@ def offspring(setting: Setting) -> Array:
     Their sum is the reproduction number in its usual sense. It takes q as 0, and one epidemic, not a batch.
     """
     still_undetected = (1 - setting.testing) ** np.arange(CONTAGIOUS_DAYS)
-    return np.asarray(setting.r0 * infectiousness(setting.profile) * still_undetected)
+    return np.asarray(setting.r0 * setting.height * infectiousness(setting.profile) * still_undetected)
 
 
 def generation_time(setting: Setting) -> float:
@@ -85,7 +86,7 @@ def next_day(today: State, setting: Setting, c: Value) -> State:
     """Equations (2) to (5), with new infections bounded by the people who remain."""
     s, p, q, immune, _ = today
     bell = infectiousness(setting.profile)
-    r0 = setting.r0 * (1 - ASYMPTOMATIC_SHARE * (1 - setting.asymptomatic_infectiousness))
+    r0 = setting.r0 * setting.height * (1 - ASYMPTOMATIC_SHARE * (1 - setting.asymptomatic_infectiousness))
     contacts = r0 * (c * (p.T @ bell).T + setting.quarantine_factor * (q.T @ bell).T)
     wanted = s / (setting.population * setting.cluster_share) * contacts  # (3)
     new_p, new_q = np.zeros((2, *p.shape))
@@ -97,10 +98,12 @@ def next_day(today: State, setting: Setting, c: Value) -> State:
 
 def states(setting: Setting, until: date = LOCKDOWN_END) -> Iterator[State]:
     """The state on each day from the start to `until`, both included."""
-    state = first_day(setting)
-    yield state
     first = np.asarray(setting.lockdown_start, "datetime64[D]")
     end = np.asarray(setting.lockdown_end, "datetime64[D]")
+    if (end < first).any():
+        raise ValueError(f"The lockdown cannot end on {end.min()}, before it starts: give a later lockdown_end.")
+    state = first_day(setting)
+    yield state
     for day in np.arange(np.datetime64(setting.start, "D"), np.datetime64(until, "D")):
         locked = (first <= day) & (day < end)
         state = next_day(state, setting, np.where(locked, setting.lockdown_factor, 1.0))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from undercount.common.errors import InputError, check_choice, check_range
-from undercount_equations.sir.calibration import EDITIONS, PROFILES, Calibration, calibrate
+from undercount_equations.sir.calibration import EDITIONS, READINGS, Calibration, calibrate
 from undercount_equations.sir.explanations import EXPLANATIONS, MECHANISMS
 from undercount_equations.sir.model import LOCKDOWN_END, Setting
 
@@ -17,7 +17,7 @@ LEVERS = {name: lever for lever, (field, _) in (EXPLANATIONS | MECHANISMS).items
 
 def calibrated(edition: str, profile: str, constraint: float) -> Calibration:
     check_choice("edition", edition, tuple(EDITIONS))
-    check_choice("profile", profile, PROFILES)
+    check_choice("profile", profile, tuple(READINGS))
     check_range("constraint", constraint, 0, 1)
     paper = calibrate(edition, profile, constraint)
     if np.isnan(paper.occitania.undetected):
