@@ -10,6 +10,8 @@ from helpers import ROOT
 from nbclient import NotebookClient
 from nbconvert import PythonExporter
 
+from undercount.display.page import mismatch
+
 pytestmark = pytest.mark.slow
 
 
