@@ -45,7 +45,7 @@ def checked(changes: dict[str, Any], setting: Setting) -> dict[str, Any]:
     """Keywords that are fields of `setting`, with a value or an array of them. Dates may be text."""
     for name in changes:
         check_choice("A keyword", name, tuple(field.name for field in fields(Setting)))
-    check_choice("profile", changes.get("profile", setting.profile), PROFILES)
+    check_choice("profile", changes.get("profile", setting.profile), tuple(READINGS))
     dates: dict[str, Any] = {}
     for name in {"lockdown_start", "lockdown_end"} & set(changes):
         days = [lockdown_day(day, setting, name) for day in np.atleast_1d(np.asarray(changes[name], object))]
