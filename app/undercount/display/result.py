@@ -1,6 +1,7 @@
 """What the public models share."""
 
 from collections.abc import Callable
+from html import escape
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -10,6 +11,8 @@ from undercount.display.tables import table_html
 
 
 class Model:
+    caption = ""  # shown under the summary
+
     def summary(self) -> pd.DataFrame:
         """The main results, rounded for reading. This is what a notebook shows."""
         raise NotImplementedError
@@ -25,7 +28,7 @@ class Model:
         return figures[which]()
 
     def __repr__(self) -> str:
-        return self.summary().to_string()
+        return f"{self.summary().to_string()}\n{self.caption}".rstrip("\n")
 
     def _repr_html_(self) -> str:
-        return table_html(self.summary())
+        return table_html(self.summary()) + (self.caption and f"<p>{escape(self.caption)}</p>")

@@ -1,7 +1,9 @@
 """What a reader can ask of the model of Dimeglio et al., and what notebooks 01, 02 and 15 say in words."""
 
+import re
 from datetime import date
 
+import nbformat
 import numpy as np
 import pandas as pd
 import plain
@@ -9,13 +11,12 @@ import pytest
 from helpers import ROOT
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.optimize import brentq
 
 import undercount
 from undercount import InputError
-from undercount.common.text import adding_up
-from undercount.papers.dimeglio import against_admissions
-from undercount_equations.sir.calibration import changed
+from undercount.common.text import adding_up, listing
+from undercount.papers.dimeglio import against_admissions, readings
+from undercount_equations.sir.calibration import changed, solve
 from undercount_equations.sir.model import generation_time, offspring, trajectory
 
 MODEL = undercount.explanations()
@@ -80,28 +81,93 @@ def test_the_offspring_of_a_case_give_the_growth_that_the_model_shows(testing):
     assert generation_time(changed(setting, testing=1)) == 1
 
 
-def test_the_answers_to_the_exercises():
-    def needed(name, low, high, **others):
-        return brentq(lambda value: MODEL.predicted(**{name: value}, **others) - 2.4, low, high)
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"lockdown_end": "2020-03-10"}, "cannot end before it starts"),
+        ({"lockdown_start": ["2020-03-01", "2020-04-02"], "lockdown_end": "2020-04-01"}, "cannot end before"),
+        ({"testing": 73}, "share from 0 to 1"),
+        ({"r0": np.array([2, -1])}, "r0 cannot be -1"),
+        ({"profile": "solved"}, "when you make the model"),
+    ],
+)
+def test_changes_that_make_no_epidemic_are_refused(changes, message):
+    with pytest.raises(InputError, match=message):
+        MODEL.predicted(**changes)
 
-    text = "".join(path.read_text() for path in ROOT.glob("notebooks/0[12]*.ipynb"))
-    phrases = [
-        f"{MODEL.predicted(lockdown_start='2020-03-24', lockdown_factor=0):.0f}% are immune on 11 May",
-        f"The second gives {MODEL.predicted(testing=0.75):.1f}%",
-        f"now infects {offspring(changed(MODEL.setting, testing=0.75)).sum():.2f} people",
-        f"An R0 of {needed('r0', 0, 3, carriers_scale=2):.2f}, and a share of {needed('testing', 0.7, 1):.3f}",
-    ]
-    assert [phrase for phrase in phrases if phrase not in text] == []
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        MODEL.predicted,
+        undercount.occitania,
+        lambda lockdown_factor: undercount.occitania().grid(lockdown_factor=[0, lockdown_factor]),
+    ],
+)
+def test_a_lockdown_that_raises_transmission_brings_a_warning(call):
+    with pytest.warns(UserWarning, match="80.*is 0.2"):
+        call(lockdown_factor=80)
 
 
-def test_what_the_notebooks_say_of_the_stored_fits():
-    fits, alone = against_admissions.stored("by_testing"), against_admissions.stored("alone").set_index("explanation")
-    usual = fits.query("delay == 10").set_index("testing")
-    assert usual.share_before.between(0.33, 0.5).all() and usual.lockdown_factor.is_monotonic_decreasing
-    assert usual.log_likelihood.idxmax() in (0.3, 0.5) and usual.reproduction_before[0] > 3
-    assert np.ptp(fits.groupby("delay").log_likelihood.max()) < 2
-    assert alone.misplaced.drop(["fitted", "laxer"]).min() > 2 * alone.misplaced["fitted"].max()
-    assert (alone.misplaced["earlier"].to_numpy() > alone.misplaced["none"].to_numpy()).all()
+@pytest.mark.parametrize("edition", ["journal", "preprint"])
+def test_the_solved_reading_gives_both_predictions_in_a_plain_loop(edition):
+    def immune(s, r0=2.2):
+        days = plain.sir(s.start, s.population, s.undetected, s.detected, 0, r0 * s.height, 0.2, scaled=True)
+        return 100 * days[-1][3] / s.population
+
+    model = undercount.occitania(edition=edition, profile="solved", r0=2.1)
+    assert [*map(immune, model.paper)] == pytest.approx([17.5, 4.2])
+    assert model.paper.france.undetected == {"journal": 50, "preprint": 3}[edition]
+    assert model.predicted == pytest.approx(immune(model.paper.occitania, 2.1))
+
+
+@pytest.mark.parametrize("make", [undercount.occitania, undercount.explanations])
+def test_a_result_names_its_reading(make):
+    model = make(profile="scaled", edition="preprint")
+    assert all("scaled" in text and "preprint" in text for text in (repr(model), model._repr_html_()))
+
+
+def test_the_third_reading_comes_after_the_released_rows():
+    assert undercount.occitania().calibrations().profile.eq("solved").tolist() == [False] * 8 + [True] * 4
+    written = pd.read_csv(ROOT / "outputs/reference/three_explanations/explanations.csv")
+    assert written.profile.eq("solved").tolist() == [False] * 24 + [True] * 12
+    assert set(against_admissions.stored().profile) == {"printed", "scaled"}
+
+
+@pytest.mark.parametrize(("target", "verdict"), [(1, "would not do"), (2.4, "yes in `solved`"), (4, "in all three")])
+def test_the_verdict_on_the_lockdown_follows_the_target(target, verdict):
+    assert verdict in readings.on_the_lockdown(readings.needed(target))
+
+
+def test_toulouses_peak_is_that_of_a_plain_loop():
+    setting = undercount.occitania(profile="scaled").setting
+    days = plain.sir(date(2018, 1, 1), 1e6, 10, 0, 0, 2.2 * 0.75, 1, scaled=True)
+    assert readings.toulouse_peaks(setting)[1] == pytest.approx(max(p[0] for _, p, _, _ in days))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["01_occitania", "02_three_explanations"])
+def test_each_exercise_gives_its_printed_answer(name):
+    cells = nbformat.read(ROOT / f"notebooks/{name}.ipynb", 4).cells
+    namespace = {}
+    for cell in [*cells[1:3], *(cell for cell in cells if "teaching" in cell.metadata.get("tags", []))]:
+        exec(cell.source, namespace)
+    answers = re.findall(r"^\d\. `(.*?)` gives (.*?)[:.]\s", "\n".join(cell.source for cell in cells), re.MULTILINE)
+    assert len(answers) == 2
+    for code, printed in answers:
+        assert listing(dict(eval(code, namespace)).values()) == printed
+
+
+def test_what_the_notebooks_say_in_words():
+    found = undercount.occitania().detected().loc["France"]
+    assert (round(found.model, -6), found.reported) == (9e6, 7730)
+    fits = against_admissions.stored("by_testing")
+    assert fits.reproduction_before.min() < 2.2 < fits.reproduction_before.max()
+    alone = against_admissions.stored("alone", list(readings.NAMES)).set_index(["explanation", "profile"]).misplaced
+    assert len(alone["none"]) == 3 and (alone["carriers"] - alone["none"]).abs().max() < 0.01
+    later = changed(undercount.occitania(profile="solved").setting, start=date(2020, 2, 20))
+    later = changed(later, undetected=solve(later, "undetected", 4.2, 0, 1e4))
+    assert 100 - 100 * solve(later, "r0", 2.4, 0, 2.2) / 2.2 > readings.needed(2.4).transmission["solved"]
 
 
 @pytest.mark.downloads

@@ -115,10 +115,9 @@ def test_a_figures_digest_sees_a_changed_curve_but_not_rounding_noise(change):
 def test_values_beyond_a_notebooks_range_are_taken_if_they_have_a_meaning():
     usual = undercount.occitania().predicted
     assert usual < undercount.occitania(carriers_scale=300).predicted < 100
-    assert (
-        usual < undercount.occitania(r0=25).predicted < 100.001
-        and usual < undercount.occitania(lockdown_factor=1.2).predicted
-    )
+    assert usual < undercount.occitania(r0=25).predicted < 100.001
+    with pytest.warns(UserWarning, match="raise transmission"):
+        assert usual < undercount.occitania(lockdown_factor=1.2).predicted
     assert undercount.occitania(constraint=0.1).predicted == pytest.approx(4.2)
     for meaningless in ({"carriers_scale": 1e9}, {"r0": float("inf")}, {"constraint": 1.5}):
         with pytest.raises(InputError, match="cannot be"):

@@ -8,20 +8,24 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from undercount.common.text import estimates
-from undercount.papers.dimeglio import admission_figures
+from undercount.papers.dimeglio import admission_figures, admission_tables
+from undercount.papers.dimeglio.changes import calibrated
 from undercount.sources import pullano
 from undercount.sources.bundled import REFERENCE, printed
 from undercount_equations.arrays import Z95
 from undercount_equations.sir import admissions
-from undercount_equations.sir.calibration import CONSTRAINTS, OCCITANIA, PROFILES, calibrate, changed
-from undercount_equations.sir.explanations import required_alone
+from undercount_equations.sir.calibration import CONSTRAINTS, OCCITANIA, PROFILES, READINGS, calibrate, changed
+from undercount_equations.sir.explanations import EXPLANATIONS, required_alone
 from undercount_equations.sir.model import LOCKDOWN_END, LOCKDOWN_START, Setting, generation_time, offspring, trajectory
 
 DELAYS = (7.5, 10.0, 12.0)  # mean days from infection to admission; the first is the regional model's
 ANY_DELAY = range(3, 21)  # far beyond what is likely
 LESS_TESTING = (0.5, 0.3, 0.1, 0.0)  # values of α below the calibrated one
 ADMITTED = 0.027  # of infected French adults: Lapidus et al., Infect Dis Now 51 (2021)
+
+readable = admission_tables.readable
+readable_by_testing = admission_tables.readable_by_testing
+readable_likelihoods = admission_tables.readable_likelihoods
 
 
 def observed() -> pd.Series:
@@ -51,41 +55,54 @@ def described(setting: Setting) -> dict[str, float]:
     }
 
 
-def fits(edition: str, delays: Sequence[float]) -> pd.DataFrame:
-    """A row for each reading of R0, each survey and each delay."""
+def scores(setting: Setting, delay: float) -> dict[str, float]:
+    """How well a model's shape matches the admissions."""
+    seen = observed().to_numpy()
+    mean = admissions.expected(setting, delay, seen)
+    return {"log_likelihood": admissions.log_likelihood(seen, mean), "misplaced": admissions.misplaced(seen, mean)}
+
+
+def fits(edition: str, delays: Sequence[float], profiles: Sequence[str] = PROFILES) -> pd.DataFrame:
+    """A row for each reading, each survey and each delay."""
     rows = []
-    for profile, survey, delay in product(PROFILES, _surveys(), delays):
+    for profile, survey, delay in product(profiles, _surveys(), delays):
         setting, values = admissions.fit(calibrate(edition, profile).occitania, observed().to_numpy(), survey, delay)
         rows.append({"profile": profile, "survey": survey.percent, "delay": delay, **values, **described(setting)})
     return pd.DataFrame(rows)
 
 
+def _refitted(start: Setting, delay: float) -> dict[str, float]:
+    """A fit with the survey's 2.4%, and what it implies."""
+    renewal = offspring(start) @ np.exp(-0.2 * np.arange(1, 21))  # 1 if infections grow by 0.2 a day
+    setting, values = admissions.fit(changed(start, r0=start.r0 / renewal), observed().to_numpy(), _surveys()[0], delay)
+    course = described(setting)
+    return {
+        "generation_time": generation_time(setting),
+        "reproduction_before": offspring(setting).sum(),
+        "reproduction_lockdown": offspring(setting).sum() * setting.lockdown_factor,
+        **values,
+        **course,
+        "share_before": share_before(course),
+        **scores(setting, delay),
+    }
+
+
 def by_testing(edition: str, delays: Sequence[float]) -> pd.DataFrame:
-    """A fit for each share found a day, α, and each delay, with the survey's 2.4%. `r0` is the daily peak."""
+    """A fit for each share tested a day, α, which sets the generation time, and each delay. `r0` is the daily peak."""
     paper = calibrate(edition, "printed").occitania
-    seen = observed().to_numpy()
-    rows = []
-    for testing, delay in product((paper.testing, *LESS_TESTING), delays):
-        start = changed(paper, testing=testing)
-        renewal = offspring(start) @ np.exp(-0.2 * np.arange(1, 21))  # 1 if infections grow by 0.2 a day
-        setting, values = admissions.fit(changed(start, r0=start.r0 / renewal), seen, _surveys()[0], delay)
-        mean = admissions.expected(setting, delay, seen)
-        course = described(setting)
-        rows.append(
-            {
-                "testing": testing,
-                "delay": delay,
-                "generation_time": generation_time(setting),
-                "reproduction_before": offspring(setting).sum(),
-                "reproduction_lockdown": offspring(setting).sum() * setting.lockdown_factor,
-                **values,
-                **course,
-                "share_before": share_before(course),
-                "log_likelihood": admissions.log_likelihood(seen, mean),
-                "misplaced": admissions.misplaced(seen, mean),
-            }
-        )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(
+        {"testing": testing, "delay": delay, **_refitted(changed(paper, testing=testing), delay)}
+        for testing, delay in product((paper.testing, *LESS_TESTING), delays)
+    )
+
+
+def by_lag(edition: str, delays: Sequence[float], lags: Sequence[int] = (2, 4)) -> pd.DataFrame:
+    """Fits with no testing, in which transmission falls some days after 17 March. "Before" still ends on that day."""
+    paper = calibrate(edition, "solved").occitania
+    starts = {lag: changed(paper, lockdown_start=LOCKDOWN_START + timedelta(lag)) for lag in lags}
+    return pd.DataFrame(
+        {"lag": lag, "delay": delay, **_refitted(starts[lag], delay)} for lag, delay in product(lags, delays)
+    )
 
 
 def share_before(course: dict[str, float] | pd.Series) -> float:
@@ -93,7 +110,7 @@ def share_before(course: dict[str, float] | pd.Series) -> float:
     return course["infected_before"] / (course["infected_before"] + course["infected_during"])
 
 
-def alone(edition: str, delay: float) -> pd.DataFrame:
+def alone(edition: str, delay: float, profiles: Sequence[str] = PROFILES) -> pd.DataFrame:
     """The share of admissions that each explanation puts on the wrong days, at `delay` and at the best of ANY_DELAY."""
     seen = observed().to_numpy()
 
@@ -101,7 +118,7 @@ def alone(edition: str, delay: float) -> pd.DataFrame:
         return admissions.misplaced(seen, admissions.expected(setting, days, seen))
 
     rows = []
-    for profile in PROFILES:
+    for profile in profiles:
         paper = calibrate(edition, profile).occitania
         needed = (
             required_alone([_surveys()[0].percent], readings=[(edition, profile)]).set_index("explanation").required
@@ -110,7 +127,7 @@ def alone(edition: str, delay: float) -> pd.DataFrame:
             "none": paper,
             "carriers": changed(paper, carriers_scale=needed.carriers),
             "r0": changed(paper, r0=needed.r0),
-            "lockdown": changed(paper, lockdown_factor=0),
+            "lockdown": changed(paper, lockdown_factor=np.nan_to_num(needed.lockdown)),  # perfect, if none will do
             "earlier": changed(paper, lockdown_start=LOCKDOWN_START - timedelta(3)),
             "laxer": min((changed(paper, lockdown_factor=c) for c in np.arange(0.2, 1, 0.05)), key=misplaced),
             "fitted": admissions.fit(paper, seen, _surveys()[0], delay)[0],
@@ -122,6 +139,19 @@ def alone(edition: str, delay: float) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["profile", "explanation", "misplaced", "misplaced_at_best", "best_delay"])
 
 
+def closest(edition: str, constraint: float, delay: float) -> pd.Series:
+    """The `profile` and the `explanation` that misplace the fewest admissions, among those that can give 2.4%."""
+    readings = list(product([edition], READINGS))
+    table = required_alone([_surveys()[0].percent], constraint=constraint, readings=readings).dropna()
+
+    def misplaced(row: pd.Series) -> float:
+        paper, (field, _) = calibrated(edition, row.profile, constraint).occitania, EXPLANATIONS[row.explanation]
+        return scores(changed(paper, **{field: row.required}), delay)["misplaced"]
+
+    table = table.assign(constraint=constraint, delay=delay, misplaced=table.apply(misplaced, axis=1))
+    return table.loc[table.misplaced.idxmin()]
+
+
 def without_a_model() -> dict[str, float]:
     """`misplaced` for two guesses: the mean of all days, and that of the three days on either side."""
     seen = observed()
@@ -130,9 +160,10 @@ def without_a_model() -> dict[str, float]:
     return {name: admissions.misplaced(seen.to_numpy(), np.asarray(guess)) for name, guess in guesses.items()}
 
 
-def stored(name: str = "against_admissions") -> pd.DataFrame:
+def stored(name: str = "against_admissions", profiles: Sequence[str] = PROFILES) -> pd.DataFrame:
     """`fits`, or the table `by_testing` or `alone`, as the reference run left it. It needs no download."""
-    return pd.read_csv(REFERENCE / f"against_admissions/{name}.csv")
+    table = pd.read_csv(REFERENCE / f"against_admissions/{name}.csv")
+    return table[table.profile.isin(profiles)] if "profile" in table else table
 
 
 def _setting(edition: str, row: pd.Series) -> Setting:
@@ -157,9 +188,14 @@ def growth(first: str, last: str) -> float:
     return float(np.polyfit(np.arange(len(smooth)), smooth, 1)[0])
 
 
-def without_a_survey() -> float:
-    """The percentage infected that these admissions mean, if ADMITTED of all infections led to one."""
-    return float(100 * observed().sum() / ADMITTED / OCCITANIA)
+def adults() -> float:
+    """Occitania's people aged 20 and over, to whom ADMITTED applies."""
+    return float(pullano.population().loc["OCC"].iloc[2:].sum())
+
+
+def without_a_survey(people: float = OCCITANIA) -> float:
+    """The percentage of `people` infected that these admissions mean, if ADMITTED of their infections led to one."""
+    return float(100 * observed().sum() / ADMITTED / people)
 
 
 def expected(edition: str, fit: pd.Series) -> pd.DataFrame:
@@ -175,57 +211,24 @@ def figure(edition: str, fitted: pd.DataFrame) -> Figure:
     """`fitted` has one row for each profile."""
     testing = calibrate(edition, "printed").occitania.testing
     titles = {"printed": f"With testing as we calibrated it, α = {testing:.2f}", "scaled": "With no testing, α = 0"}
-    curves = {titles[fit.profile]: expected(edition, fit) for _, fit in fitted.iterrows()}
+    curves = {titles.get(fit.profile, fit.profile): expected(edition, fit) for _, fit in fitted.iterrows()}
     return admission_figures.curves(observed(), curves)
 
 
-def readable(table: pd.DataFrame) -> pd.DataFrame:
-    """Rows of `fits`, with headings in words."""
-    columns = {
-        "Survey (%)": table.survey,
-        "Days to admission": table.delay,
-        "R0": estimates(table.round(2), "r0"),
-        "Transmission left in lockdown, c": estimates(table, "lockdown_factor", digits=2),
-        "First carriers, relative": estimates(table, "carriers_scale", digits=2),
+def reversal(edition: str, delay: float, constraints: Sequence[float] = (0.2, 0.29)) -> Figure:
+    """The three readings beside the admissions, with a panel for each c that they are calibrated at."""
+    seen = observed()
+    means = {
+        (c, name): admissions.expected(calibrated(edition, name, c).occitania, delay, seen.to_numpy())
+        for c, name in product(constraints, READINGS)
     }
-    return pd.DataFrame(columns)
-
-
-def readable_by_testing(table: pd.DataFrame) -> pd.DataFrame:
-    """Rows of `by_testing` that share a delay."""
-    columns = {
-        "Share found each day, α": table.testing.round(2),
-        "Generation time (days)": table.generation_time.round(1),
-        "Infections per case, before": table.reproduction_before.round(1),
-        "The same in the lockdown": table.reproduction_lockdown.round(2),
-        "Lockdown's factor, c": estimates(table, "lockdown_factor", digits=2),
-        "Infected before it (% of all)": (100 * table.share_before).round(),
-        "Daily fall in April (%)": (-100 * np.expm1(table.growth_lockdown)).round(1),
-    }
-    return pd.DataFrame(columns)
-
-
-def readable_likelihoods(table: pd.DataFrame) -> pd.DataFrame:
-    """How far the log-likelihood of each row of `by_testing` lies below the best."""
-    lost = table.assign(testing=table.testing.round(2), lost=table.log_likelihood.max() - table.log_likelihood)
-    wide = lost.pivot(index="testing", columns="delay", values="lost").round(1)[::-1]
-    return wide.rename(columns="Delay of {:g} days".format).rename_axis("Share found each day, α")
+    return admission_figures.readings(seen, pd.DataFrame(means, seen.index))
 
 
 def readable_alone(table: pd.DataFrame) -> pd.DataFrame:
     """`alone`, and below it `without_a_model`, in percent."""
-    names = {
-        "none": "The paper's model, calibrated",
-        "carriers": "Fewer first carriers",
-        "r0": "A lower R0",
-        "lockdown": "A perfect lockdown, c = 0",
-        "earlier": "Not in the paper: a lockdown three days earlier",
-        "laxer": "Not in the paper: a laxer lockdown, at its best c",
-        "fitted": "R0, c and the first carriers fitted",
-        "flat": "No model: the same every day",
-        "neighbours": "No model: the mean of the six nearest days",
-    }
-    wide = table.pivot(index="explanation", columns="profile", values="misplaced")
-    wide = pd.concat([wide, pd.DataFrame(dict.fromkeys(PROFILES, without_a_model()))]).loc[list(names)]
+    wide = admission_tables.scored(table, without_a_model())
+    if "solved" in wide:
+        return wide.rename(columns="{} (%)".format)
     headings = {"printed": "With the calibrated testing (%)", "scaled": "With no testing (%)"}
-    return (100 * wide).round().rename(index=names, columns=headings).rename_axis("Admissions put on the wrong days")
+    return wide.rename(index={"A stricter lockdown": "A perfect lockdown, c = 0"}, columns=headings)

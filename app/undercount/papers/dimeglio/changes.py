@@ -1,5 +1,6 @@
 """Checks on what a user may change in the model of Dimeglio et al."""
 
+import warnings
 from contextlib import suppress
 from dataclasses import fields
 from datetime import date, datetime
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from undercount.common.errors import InputError, check_choice, check_range
-from undercount_equations.sir.calibration import EDITIONS, READINGS, Calibration, calibrate
+from undercount_equations.sir.calibration import EDITIONS, READINGS, Calibration, calibrate, changed
 from undercount_equations.sir.explanations import EXPLANATIONS, MECHANISMS
 from undercount_equations.sir.model import LOCKDOWN_END, Setting
 
@@ -45,9 +46,35 @@ def checked(changes: dict[str, Any], setting: Setting) -> dict[str, Any]:
     """Keywords that are fields of `setting`, with a value or an array of them. Dates may be text."""
     for name in changes:
         check_choice("A keyword", name, tuple(field.name for field in fields(Setting)))
-    check_choice("profile", changes.get("profile", setting.profile), tuple(READINGS))
+    profile = changes.get("profile", setting.profile)
+    check_choice("profile", profile, tuple(READINGS))
+    if profile != setting.profile and "solved" in (profile, setting.profile):
+        raise InputError(
+            f"profile cannot change to {profile!r} after the calibration: give it when you make the model."
+        )
     dates: dict[str, Any] = {}
     for name in {"lockdown_start", "lockdown_end"} & set(changes):
         days = [lockdown_day(day, setting, name) for day in np.atleast_1d(np.asarray(changes[name], object))]
         dates[name] = days if np.ndim(changes[name]) else days[0]
     return changes | dates
+
+
+def applied(setting: Setting, changes: dict[str, Any]) -> Setting:
+    """`setting` after changes that are `checked`, if they make an epidemic."""
+    for name in changes.keys() - {"start", "profile", "lockdown_start", "lockdown_end"}:
+        if np.min(changes[name]) < 0:
+            raise InputError(f"{name} cannot be {np.min(changes[name]):g}: give a number of 0 or more.")
+    if np.max(changes.get("testing", 0)) > 1:
+        raise InputError(f"testing cannot be {np.max(changes['testing']):g}: give a share from 0 to 1.")
+    setting = changed(setting, **changes)
+    if np.any(np.asarray(setting.lockdown_end, "datetime64[D]") < np.asarray(setting.lockdown_start, "datetime64[D]")):
+        raise InputError(
+            "The lockdown cannot end before it starts: give a later lockdown_end or a sooner lockdown_start."
+        )
+    if np.max(setting.lockdown_factor) > 1:
+        message = (
+            f"A lockdown_factor of {np.max(setting.lockdown_factor):g} makes the lockdown raise transmission. "
+            'It is the share that is left, so the paper\'s "80% constraint" is 0.2.'
+        )
+        warnings.warn(message, stacklevel=3)
+    return setting

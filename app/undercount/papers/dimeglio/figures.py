@@ -1,5 +1,6 @@
 """Figures for the model of Dimeglio et al."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -26,15 +27,26 @@ from undercount.common.style import (
     write,
 )
 from undercount.common.text import adding_up, listing, number, span
+from undercount.papers.dimeglio.readings import NAMES
 from undercount_equations.sir.model import LOCKDOWN_END, LOCKDOWN_START, Setting, infectiousness, offspring
 
 _END = pd.Timestamp(LOCKDOWN_END)
 _INPUTS = {
-    "r0": "R0",
+    "r0": "R0, from the paper's 2.2",
     "lockdown_factor": "Transmission in lockdown, c",
     "carriers_scale": "First carriers, relative",
-    "lockdown_start": "The lockdown's first day",
+    "lockdown_start": "The lockdown's first day, in March",
 }
+
+
+def look(reading: str) -> dict[str, Any]:
+    """How a reading's line is drawn and named, in every figure."""
+    colour, dashes = {"scaled": (GREEN, "--"), "solved": (ORANGE, "-.")}.get(reading, (OURS, "-"))
+    return {"color": colour, "ls": dashes, "lw": 2, "label": NAMES.get(reading, "the model")}
+
+
+def _in(reading: str) -> str:
+    return f"In the reading {reading!r}" if reading else "In the model"
 
 
 def shade_lockdown(axes: Axes, start: Any = LOCKDOWN_START) -> None:
@@ -72,15 +84,21 @@ def compartments() -> Figure:
 
 
 @styled
-def prediction(occitania: pd.DataFrame, surveys: pd.DataFrame, published: float, start: Any = LOCKDOWN_START) -> Figure:
-    """`surveys` has `label` and `percent` with its interval."""
-    predicted = occitania.seroprevalence.iloc[-1]
+def prediction(
+    occitania: pd.DataFrame | dict[str, pd.DataFrame],
+    surveys: pd.DataFrame,
+    published: float,
+    start: Any = LOCKDOWN_START,
+) -> Figure:
+    """`occitania` is a trajectory, or one for each reading. `surveys` has `label` and `percent` with its interval."""
+    readings = occitania if isinstance(occitania, dict) else {"": occitania}
+    predicted = pd.Series({name: days.seroprevalence.iloc[-1] for name, days in readings.items()})
     representative = surveys.percent.drop("toulouse_2021_crude", errors="ignore")
     measured = listing(f"{percent:.1f}%" for percent in sorted(representative))
-    says = "The model predicts" if np.isclose(predicted, published) else "Changed model:"
+    says = "The paper predicts" if np.allclose(predicted, published) else "Changed model:"
     figure, (left, right) = canvas(
-        f"{says} {predicted:.1f}% with antibodies; surveys found {measured}",
-        "The predicted curve until 11 May, and beside it each survey with its 95% interval.",
+        f"{says} {span(predicted, '.1f')}% with antibodies; surveys found {measured}",
+        "The model's curve until 11 May in each reading, and beside it each survey with its 95% interval.",
         panels=2,
         sharey=True,
         width_ratios=[5, 4],
@@ -88,12 +106,16 @@ def prediction(occitania: pd.DataFrame, surveys: pd.DataFrame, published: float,
         fixed=True,
     )
     shade_lockdown(left, start)
-    left.plot(occitania.seroprevalence, color=OURS, lw=2)
+    for name, days in readings.items():
+        left.plot(days.seroprevalence, **look(name))
+        right.axhline(predicted[name], color=GREY, ls=":", lw=1.2)
+    left.legend(loc="center left")
     left.plot(_END, published, "s", color=PAPER, ms=5)
     write(left, _END, published, f"the paper: {published}%", PAPER, dx=-6, dy=9)
-    left.set(ylabel="With antibodies (%)", ylim=(0, 1.25 * max(predicted, published)), title="Predicted")
-    right.axhline(predicted, color=OURS, ls=":")
-    write(right, -0.5, predicted, "model, 11 May", OURS, dy=7)
+    left.set(
+        ylabel="With antibodies (%)", ylim=(0, 1.25 * max(*predicted, published)), title="The model, as we calibrate it"
+    )
+    write(right, -0.5, predicted.max(), "model, 11 May", GREY, dy=7)
     dots(right, range(len(surveys)), surveys, "percent", DATA)
     for at, percent in enumerate(surveys.percent):
         write(right, at, percent, f"{percent:.1f}%", dx=6)
@@ -103,21 +125,20 @@ def prediction(occitania: pd.DataFrame, surveys: pd.DataFrame, published: float,
 
 
 @styled
-def profiles(r0: float, calibrated: Setting | None = None) -> Figure:
-    """`calibrated` adds what is left of the printed curve once testing has removed carriers."""
-    daily = {
-        "the paper's formula, if never found": (r0 * infectiousness("printed"), PAPER),
-        "scaled to sum to R0": (r0 * infectiousness("scaled"), GREEN),
-    }
-    if calibrated and calibrated.testing:
-        daily[f"the formula, with {calibrated.testing:.0%} found each day"] = (offspring(calibrated), OURS)
+def profiles(r0: float, *calibrated: Setting) -> Figure:
+    """The paper's formula, and what one case causes in each calibrated setting."""
+    formula = r0 * infectiousness("printed")
     figure, (axes,) = canvas(
-        f"By the formula, a carrier who is never found infects {r0 * infectiousness('printed').sum():.1f} people",
-        "Infections caused on each day of an infection: by the formula, scaled to R0, and with testing.",
+        f"By the paper's formula one case infects {formula.sum():.1f} people; every reading lowers that",
+        "Infections caused on each day of an infection, by the formula and in each reading.",
         height=3.4,
     )
-    for name, (values, colour) in daily.items():
-        axes.plot(np.arange(1, 21), values, "o-", color=colour, ms=4, label=f"{name}: {values.sum():.1f} in all")
+    days = np.arange(1, 21)
+    axes.plot(days, formula, "s", color=PAPER, ms=4, label=f"the formula, with no testing: {formula.sum():.1f} in all")
+    for setting in calibrated:
+        daily, style = offspring(setting), look(setting.profile)
+        style["label"] += f", {number(daily.sum())} in all"
+        axes.plot(days, daily, **style)
     axes.set(xlabel="Day of infection", ylabel="People infected that day", xticks=[1, 7, 14, 20], ylim=(0, 1.2 * r0))
     axes.legend(loc="upper right")
     return figure
@@ -133,29 +154,36 @@ def _epidemic(axes: Axes, contagious: pd.Series, immune: pd.Series, start: Any) 
     axes.set_ylim(bottom=0)
 
 
-def _before(infected: pd.Series, start: Any) -> str:
-    return f"{infected[pd.Timestamp(start)] / max(infected.iloc[-1], 1e-12):.0%}"
+def _before(infected: pd.Series, start: Any) -> float:
+    return float(100 * infected[pd.Timestamp(start)] / max(infected.iloc[-1], 1e-12))
 
 
 @styled
-def stepped(days: pd.DataFrame, start: Any = LOCKDOWN_START) -> Figure:
-    """`days` has the percentages P, Q and I by date."""
-    figure, (axes,) = canvas(
-        f"In the model, {_before(days.P + days.Q + days.I, start)} of Occitania's infections come before the lockdown",
+def stepped(days: pd.DataFrame | dict[str, pd.DataFrame], start: Any = LOCKDOWN_START) -> Figure:
+    """`days` has the percentages P, Q and I by date, or is such a table for each reading."""
+    readings = days if isinstance(days, dict) else {"": days}
+    before = pd.Series([_before(each.P + each.Q + each.I, start) for each in readings.values()])
+    figure, panels = canvas(
+        f"In the model, {span(before, '.0f')}% of Occitania's infections come before the lockdown",
         "The shares of people who are carriers and who are immune, day by day.",
+        len(readings),
         height=3.6,
+        sharey=True,
     )
-    _epidemic(axes, days.P + days.Q, days.I, start)
-    axes.legend(loc="upper left")
+    for axes, (name, each) in zip(panels, readings.items(), strict=True):
+        _epidemic(axes, each.P + each.Q, each.I, start)
+        axes.set_title(NAMES.get(name, name))
+        axes.label_outer()
+    key(figure, panels[0])
     return figure
 
 
 @styled
-def curves(places: dict[str, pd.DataFrame], start: Any = LOCKDOWN_START) -> Figure:
+def curves(places: dict[str, pd.DataFrame], start: Any = LOCKDOWN_START, reading: str = "") -> Figure:
     before = _before(places["France"].ever_infected, start)
     figure, panels = canvas(
-        f"In the model, {before} of France's infections by 11 May come before the lockdown",
-        "Shares contagious and immune over time.",
+        f"{_in(reading)}, {before:.0f}% of France's infections come before the lockdown",
+        "Shares contagious and immune over time, to 11 May.",
         len(places),
         height=3.6,
     )
@@ -168,57 +196,56 @@ def curves(places: dict[str, pd.DataFrame], start: Any = LOCKDOWN_START) -> Figu
 
 @styled
 def what_if(grids: dict[str, pd.DataFrame]) -> Figure:
-    """Each grid has a weekly curve for each value of one input."""
+    """Each grid has the percentage immune on 11 May, by the value of one input, with a column for each reading."""
+    laxest = grids["lockdown_factor"].iloc[-1]
     figure, panels = canvas(
-        f"The lockdown's date alone can move the prediction from {span(grids['lockdown_start'][_END], '.1f')}%",
-        "The share immune by week, for four values of each of the four inputs that the sliders change.",
+        f"A lockdown with c = {laxest.name:g} would leave {span(laxest, '.1f')}% immune, across the readings",
+        "The share immune on 11 May in each reading, as each of four inputs changes.",
         len(grids),
         columns=2,
         height=5.8,
-        sharex=True,
     )
     for axes, (name, grid) in zip(panels, grids.items(), strict=True):
-        for ((value,), curve), colour in zip(grid.iterrows(), (GREEN, OURS, DATA, PAPER), strict=True):
-            label = f"{value.day} {value:%b}" if name == "lockdown_start" else f"{value:g}"
-            axes.plot(curve, color=colour, label=f"{label}: {curve.iloc[-1]:.1f}%")
-        axes.legend(loc="upper left", reverse=True)
-        axes.set(title=_INPUTS[name], ylabel="With antibodies (%)", ylim=(0, None))
-        date_axis(axes)
+        for reading in grid:
+            axes.plot(grid[reading], **look(str(reading)))
+        axes.set(xlabel=_INPUTS[name], ylabel="Immune on 11 May (%)", ylim=(0, None))
+        if name == "lockdown_start":
+            date_axis(axes)
+    key(figure, panels[0])
     return figure
 
 
 @styled
-def levers(responses: dict[str, pd.Series], surveys: pd.DataFrame) -> Figure:
-    """Each response is seroprevalence by the value of one parameter, ending at the paper's value."""
-    lockdown = next(iter(responses.values()))
-    floor = lockdown.min()
-    reached = ("neither survey", "one survey", "both surveys")[(surveys.percent >= floor).sum()]
+def levers(responses: Mapping[str, pd.Series | pd.DataFrame], surveys: pd.DataFrame) -> Figure:
+    """Each response is seroprevalence by the value of one parameter, up to the paper's. Its columns are readings."""
+    tables = {name: pd.DataFrame(response) for name, response in responses.items()}
+    floors = next(iter(tables.values())).min()
     figure, panels = canvas(
-        f"Even a perfect lockdown would leave {floor:.1f}% immune, and reach neither survey"
-        if reached == "neither survey"
-        else f"A perfect lockdown would leave {floor:.1f}% immune, and reach {reached}",
+        f"A perfect lockdown would leave {span(floors, '.1f')}% immune{', across the readings' * (len(floors) > 1)}",
         "Predicted seroprevalence as each of three parameters falls, against the two survey results.",
         len(responses),
         height=3.6,
         sharey=True,
     )
-    for axes, (name, response) in zip(panels, responses.items(), strict=True):
-        axes.plot(response, color=OURS, lw=2)
-        axes.plot(response.index[-1], response.iloc[-1], "s", color=PAPER)
+    for axes, (name, table) in zip(panels, tables.items(), strict=True):
+        for reading in table:
+            axes.plot(table[reading], **look(str(reading)))
+        axes.plot(table.index[-1], table.to_numpy()[-1, 0], "s", color=PAPER)
         axes.set(xlabel=name, ylim=(0, 5))
-        write(axes, response.index[-1], response.iloc[-1], "calibration", PAPER, dx=-3, dy=10)
+        write(axes, table.index[-1], table.to_numpy()[-1, 0], "calibration", PAPER, dx=-3, dy=10)
         for percent in surveys.percent:
             axes.axhline(percent, color=DATA, ls=":", lw=1)
-    for label, percent in zip(surveys.label, surveys.percent, strict=True):
-        write(panels[0], 0, percent, f"{label}: {percent:.1f}%", dy=7, dx=1)
-    panels[0].set_ylabel("Seroprevalence on 11 May (%)")
+    for percent in surveys.percent:
+        write(panels[1], panels[1].get_xlim()[1], percent, f"survey: {percent:.1f}%", dy=-8, dx=-1)
+    panels[0].set_ylabel("Immune on 11 May (%)")
+    key(figure, panels[0])
     return figure
 
 
 @styled
-def combinations(surface: pd.DataFrame, surveys: pd.DataFrame) -> Figure:
+def combinations(surface: pd.DataFrame, surveys: pd.DataFrame, reading: str = "") -> Figure:
     figure, (axes,) = canvas(
-        "In this model, a survey cannot tell fewer carriers from a lower R0",
+        f"{_in(reading)}, a survey cannot tell fewer carriers from a lower R0",
         "Bands of R0 and initial carriers whose prediction falls inside each survey's interval.",
     )
     for (_, survey), colour in zip(surveys.iterrows(), (OURS, GREEN, DATA), strict=True):
@@ -239,7 +266,7 @@ def combinations(surface: pd.DataFrame, surveys: pd.DataFrame) -> Figure:
 
 @styled
 def shares(splits: pd.DataFrame) -> Figure:
-    """One bar for each joint scenario, cut into the Shapley shares of its three changes."""
+    """One bar for each joint scenario, cut into the Shapley shares of its three changes. `profile` names a reading."""
     parts = {"lockdown": ("stricter lockdown", ORANGE), "carriers": ("fewer carriers", SKY), "r0": ("lower R0", GREEN)}
     whole = splits[[f"{name}_share" for name in parts]].apply(adding_up, axis=1)
     figure, (axes,) = canvas(
@@ -247,9 +274,8 @@ def shares(splits: pd.DataFrame) -> Figure:
         "The gap between prediction and survey, split among a stricter lockdown, fewer carriers and a lower R0.",
         height=1.7 + 0.3 * len(splits),
     )
-    at = rows(
-        axes, [f"c {s.lockdown_factor:g}, carriers × {s.carriers_scale:g}, R0 {s.r0:.2f}" for s in splits.itertuples()]
-    )
+    labels = [f"c {s.lockdown_factor:g}, carriers × {s.carriers_scale:g}, R0 {s.r0:.2f}" for s in splits.itertuples()]
+    at = rows(axes, splits.profile + ": " + labels if "profile" in splits else labels)
     ends = whole.cumsum(axis=1)
     for column, (label, colour) in zip(whole, parts.values(), strict=True):
         bars = axes.barh(at, whole[column], 0.8, ends[column] - whole[column], color=colour, label=label)

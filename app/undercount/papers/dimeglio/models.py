@@ -15,7 +15,8 @@ from undercount.common.text import estimates
 from undercount.display.result import Model
 from undercount.papers.dimeglio import figures as plots
 from undercount.papers.dimeglio import tables
-from undercount.papers.dimeglio.changes import LEVERS, calibrated, checked, lockdown_day
+from undercount.papers.dimeglio.changes import LEVERS, applied, calibrated, checked, lockdown_day
+from undercount.papers.dimeglio.readings import NAMES
 from undercount.sources.bundled import printed
 from undercount_equations.serology.intervals import clopper_pearson
 from undercount_equations.sir import explanations as levers
@@ -24,19 +25,21 @@ from undercount_equations.sir.calibration import (
     EDITIONS,
     PREDICTED_OCCITANIA,
     PROFILES,
+    READINGS,
     Calibration,
     calibrate,
     changed,
 )
-from undercount_equations.sir.model import LOCKDOWN_END, LOCKDOWN_START, seroprevalence, states, trajectory
+from undercount_equations.sir.model import LOCKDOWN_END, LOCKDOWN_START, Setting, seroprevalence, states, trajectory
 
 TARGETS = ("toulouse_2021_adjusted", "toulouse_2020")  # the surveys whose results are to be reached
 TRIED: dict[str, list[Any]] = {  # the values that the figure `what_if` draws
-    "r0": [2.1, 2.15, 2.2, 2.25],
-    "lockdown_factor": [0.0, 0.1, 0.2, 0.7],
-    "carriers_scale": [0.25, 0.5, 1.0, 2.0],
-    "lockdown_start": [date(2020, 3, day) for day in (3, 10, 17, 24)],
+    "r0": np.linspace(2, 2.3, 31).tolist(),
+    "lockdown_factor": np.linspace(0, 0.5, 26).tolist(),
+    "carriers_scale": np.linspace(0, 2, 21).tolist(),
+    "lockdown_start": [date(2020, 3, day) for day in range(3, 25)],
 }
+_EVERY = (*product(EDITIONS, PROFILES), *product(EDITIONS, ["solved"]))  # rows are only ever added at the end
 
 
 def _surveys() -> pd.DataFrame:
@@ -48,18 +51,47 @@ def _surveys() -> pd.DataFrame:
     return surveys
 
 
+def _edition(setting: Setting) -> str:
+    return next((name for name, edition in EDITIONS.items() if edition.start == setting.start), "")
+
+
+def _siblings(setting: Setting) -> dict[str, Calibration]:
+    """Each reading that can give the printed predictions with the edition and the lockdown of this one."""
+    edition = _edition(setting)
+    papers = {name: calibrate(edition, name, float(setting.lockdown_factor)) for name in READINGS if edition}
+    return {name: paper for name, paper in papers.items() if not np.isnan(paper.occitania.undetected)}
+
+
+def _caption(setting: Setting) -> str:
+    calibration = f"calibrated from the {_edition(setting)}'s start with c = {setting.lockdown_factor:g}"
+    return f"The model is in the reading {NAMES[setting.profile]!r}, {calibration}."
+
+
 class Occitania(Model):
     """What `occitania` returns."""
 
     def __init__(self, paper: Calibration, changes: dict[str, Any]) -> None:
         self.paper = paper  # the settings that give the printed predictions
         self.setting = changed(paper.occitania, **changes)
+        self.caption = _caption(paper.occitania)
+        self._changes = changes
         self.days = {"France": trajectory(changed(paper.france, **changes)), "Occitania": trajectory(self.setting)}
         self.curves = pd.concat(self.days, names=["place"]).reset_index()
+        self.curves[["edition", "profile"]] = _edition(self.setting), self.setting.profile
         self.surveys = _surveys()  # the authors' own
         self.epicov = printed("serosurveys").loc[["epicov_occ", "epicov_france"]]  # a random sample of France
         self.predicted = float(self.days["Occitania"].seroprevalence.iloc[-1])  # percent immune on 11 May
         self.as_paper = self.setting == paper.occitania
+
+    @cached_property
+    def readings(self) -> dict[str, Setting]:
+        """Occitania in each reading, with the same changes."""
+        papers = _siblings(self.paper.occitania) | {self.setting.profile: self.paper}
+        return {name: changed(each.occitania, **self._changes) for name, each in papers.items()}
+
+    def _responses(self, name: str, values: list[Any]) -> pd.DataFrame:
+        tried = np.array(values)
+        return pd.DataFrame({reading: levers.response(each, name, tried) for reading, each in self.readings.items()})
 
     def summary(self) -> pd.DataFrame:
         model = {f"Model: {place}, 11 May": f"{days.seroprevalence.iloc[-1]:.1f}" for place, days in self.days.items()}
@@ -82,7 +114,8 @@ class Occitania(Model):
     def calibrations() -> pd.DataFrame:
         """The values that give the printed predictions, for each reading of the text."""
         rows = []
-        for constraint, profile, edition in product(CONSTRAINTS, PROFILES, EDITIONS):
+        cases = (*product(CONSTRAINTS, PROFILES, EDITIONS), *product(CONSTRAINTS, ["solved"], EDITIONS))
+        for constraint, profile, edition in cases:
             france, occitania = calibrate(edition, profile, constraint)
             rows.append((constraint, profile, edition, france.testing, france.undetected * 1.0, occitania.undetected))
         columns = ["constraint", "profile", "edition", "testing", "carriers_france", "carriers_occitania"]
@@ -93,7 +126,7 @@ class Occitania(Model):
         values = checked(values, self.setting)
         index = pd.MultiIndex.from_product(values.values(), names=list(values))
         columns = {name: index.get_level_values(name).to_numpy() for name in values}
-        batch = changed(self.setting, **columns)
+        batch = applied(self.setting, columns)
         days = zip(pd.date_range(batch.start, LOCKDOWN_END), states(batch), strict=True)
         weekly = {day: state.immune for day, state in days if day.weekday() == LOCKDOWN_END.weekday() and day.month > 2}
         return 100 * pd.DataFrame(weekly, index) / batch.population
@@ -101,12 +134,17 @@ class Occitania(Model):
     def _figures(self) -> dict[str, Callable[[], Figure]]:
         surveys = pd.concat([self.surveys, self.epicov[:1].assign(label="EpiCov, random")])
         start, paper = self.setting.lockdown_start, self.paper.france
+
+        def prediction() -> Figure:
+            days = {name: trajectory(setting) for name, setting in self.readings.items()}
+            return plots.prediction(days, surveys, PREDICTED_OCCITANIA, start)
+
         return {
-            "prediction": lambda: plots.prediction(self.days["Occitania"], surveys, PREDICTED_OCCITANIA, start),
-            "profiles": lambda: plots.profiles(float(paper.r0), paper),
-            "curves": lambda: plots.curves(self.days, start),
+            "prediction": prediction,
+            "profiles": lambda: plots.profiles(float(paper.r0), *(each.france for each in _siblings(paper).values())),
+            "curves": lambda: plots.curves(self.days, start, paper.profile),
             "compartments": plots.compartments,
-            "what_if": lambda: plots.what_if({name: self.grid(**{name: each}) for name, each in TRIED.items()}),
+            "what_if": lambda: plots.what_if({name: self._responses(name, each) for name, each in TRIED.items()}),
         }
 
 
@@ -124,10 +162,12 @@ def occitania(
 
     Args:
         r0: The people whom an undetected carrier infects on the peak day, or in all if `profile` is "scaled".
+            If it is "solved", r0 ÷ 2.2 multiplies the solved infectiousness.
         lockdown_factor: The share of transmission left during the lockdown. The default is `constraint`.
         carriers_scale: Multiplies the undetected carriers of the first day.
         edition: "journal" or "preprint": which version of the paper gives the start.
-        profile: R0 is the daily peak ("printed"), or the total of one infection ("scaled").
+        profile: The reading, which says what is solved to give the printed predictions: the testing ("printed"), the
+            first carriers, with R0 as the total of one infection ("scaled"), or the infectiousness ("solved").
         constraint: The share of transmission that the calibration leaves in the lockdown. The paper's is 0.2.
         lockdown_start: The lockdown's first day. It always ends on 11 May, the day of the prediction.
 
@@ -143,8 +183,10 @@ def occitania(
     check_range("lockdown_factor", lockdown_factor, 0)
     everybody = min(int((each.population - each.detected) / each.undetected) for each in paper)
     check_range("carriers_scale", carriers_scale, 0, everybody)
-    changes = {"r0": r0, "lockdown_factor": lockdown_factor, "carriers_scale": carriers_scale}
-    return Occitania(paper, changes | {"lockdown_start": lockdown_day(lockdown_start, paper.occitania)})
+    changes: dict[str, Any] = {"r0": r0, "lockdown_factor": lockdown_factor, "carriers_scale": carriers_scale}
+    changes["lockdown_start"] = lockdown_day(lockdown_start, paper.occitania)
+    applied(paper.occitania, changes)
+    return Occitania(paper, changes)
 
 
 class Explanations(Model):
@@ -153,6 +195,7 @@ class Explanations(Model):
     def __init__(self, edition: str, profile: str, constraint: float, targets: Sequence[float]) -> None:
         self.setting = calibrated(edition, profile, constraint).occitania
         self.targets = list(targets)
+        self.caption = _caption(self.setting)
         self._required = partial(levers.required_alone, self.targets, constraint=constraint)
         self._reading = [(edition, profile)]
         self.alone = self._required(readings=self._reading)
@@ -164,12 +207,12 @@ class Explanations(Model):
 
     @cached_property
     def every_reading(self) -> pd.DataFrame:
-        """`alone`, for both editions and both readings of R0."""
-        return self._required()
+        """`alone`, for both editions and all three readings."""
+        return self._required(readings=_EVERY)
 
     @cached_property
     def every_mechanism(self) -> pd.DataFrame:
-        return self._required(levers.MECHANISMS)
+        return self._required(levers.MECHANISMS, readings=_EVERY)
 
     def required(self, explanation: str | None = None, *, lever: str | None = None) -> list[float]:
         """The value that reaches each target, for a lever such as "carriers" or its keyword, "carriers_scale"."""
@@ -188,10 +231,11 @@ class Explanations(Model):
 
     def predicted(self, **changes: Any) -> float:
         """The percentage immune on 11 May after any changes to `setting`."""
-        return float(seroprevalence(changed(self.setting, **checked(changes, self.setting))))
+        return float(seroprevalence(applied(self.setting, checked(changes, self.setting))))
 
     def split(self, target: float, lockdown_factor: float, carriers_scale: float) -> dict[str, float]:
         """The R0 that closes what the other two leave of the gap, and each one's Shapley share in percent."""
+        applied(self.setting, {"lockdown_factor": lockdown_factor, "carriers_scale": carriers_scale})
         return levers.split_gap(self.setting, target, lockdown_factor, carriers_scale)
 
     def scenarios(self, target: float) -> pd.DataFrame:
@@ -208,6 +252,8 @@ class Explanations(Model):
         """`wide`, in words. A reading that all rows share is left out."""
         return tables.readable(cls.wide(table))
 
+    by_reading = staticmethod(tables.by_reading)
+
     @staticmethod
     def wide(table: pd.DataFrame) -> pd.DataFrame:
         """One column for each target."""
@@ -220,22 +266,22 @@ class Explanations(Model):
         grids = {
             "Transmission in lockdown, c": ("lockdown_factor", 0, self.setting.lockdown_factor),
             "First carriers, relative": ("carriers_scale", 0, 1),
-            "R0": ("r0", lowest - 0.15, self.setting.r0),
+            "R0, from the paper's 2.2": ("r0", 1.8, self.setting.r0),
         }
 
-        def responses() -> dict[str, pd.Series]:
-            return {
-                label: levers.response(self.setting, name, np.linspace(low, float(high)))
-                for label, (name, low, high) in grids.items()
-            }
+        def responses(name: str, low: float, high: Any) -> pd.DataFrame:
+            papers, values = _siblings(self.setting), np.linspace(low, high)
+            return pd.DataFrame({key: levers.response(each.occitania, name, values) for key, each in papers.items()})
 
         def surface() -> pd.DataFrame:
             return levers.surface(self.setting, np.linspace(lowest - 0.1, 2.32, 80), np.geomspace(0.05, 4, 80))
 
         return {
-            "levers": lambda: plots.levers(responses(), surveys.loc[list(TARGETS)]),
-            "combinations": lambda: plots.combinations(surface(), surveys),
-            "shares": lambda: plots.shares(self.scenarios(self.targets[0])),
+            "levers": lambda: plots.levers(
+                {label: responses(*grid) for label, grid in grids.items()}, surveys.loc[list(TARGETS)]
+            ),
+            "combinations": lambda: plots.combinations(surface(), surveys, self.setting.profile),
+            "shares": lambda: plots.shares(self.scenarios(self.targets[0]).assign(profile=self.setting.profile)),
         }
 
 

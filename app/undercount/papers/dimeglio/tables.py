@@ -25,8 +25,17 @@ _WORDS = {
         "asymptomatic": "Infectiousness without symptoms, r",
         "clusters": "Share of people in clusters, f",
     },
-    "profile": {"printed": "a rate per day", "scaled": "a total per case"},
+    "profile": {"printed": "a rate per day", "scaled": "a total per case", "solved": "2.2 for the solved bell"},
 }
+
+
+def by_reading(table: pd.DataFrame) -> pd.DataFrame:
+    """The values that one edition needs, with a column for each reading."""
+    wide = table.pivot(index=["target", "explanation"], columns="profile", values="required").sort_index(
+        ascending=False
+    )
+    rows = [f"{_WORDS['explanation'][explanation]}, for {target:g}%" for target, explanation in wide.index]
+    return wide.astype(object).fillna("out of reach").set_axis(pd.Index(rows, name="Value needed"))
 
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:

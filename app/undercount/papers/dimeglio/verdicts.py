@@ -10,9 +10,7 @@ from undercount_equations.sir.model import LOCKDOWN_START
 
 
 def occitania(page: Page, model: Occitania) -> None:
-    solved = (
-        "The text omits the testing share and Occitania's start, so they were solved to give the printed predictions."
-    )
+    solved = f"The printed inputs do not give it. We solved for it, in the reading {model.setting.profile!r}."
     changed = "This is a what-if, and no failed replication: settings were changed after the calibration."
     for place, days in model.days.items():
         page.claim(
