@@ -16,6 +16,7 @@ import yaml
 from helpers import ROOT
 
 import undercount
+from undercount.common.text import span
 from undercount.sources import bundled, downloads
 
 PAGES = [ROOT / "README.md", ROOT / "lib/README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -65,8 +66,9 @@ def stored(name, index=None):
 
 def test_every_number_in_the_readme_is_that_of_the_reference_run():
     printed, ours = (stored("claims", "id")[column] for column in ("published", "ours"))
-    required = stored("three_explanations/explanations").query("edition == 'journal' and profile == 'printed'")
-    required = required.query("target == 2.4").set_index("explanation")
+    required = stored("three_explanations/explanations", "explanation").query("target == 2.4")
+    ratios = 100 * required.required / required.assumed
+    assert required.loc["lockdown"].dropna().profile.tolist() == ["solved", "solved"]  # once in each edition
     found = 100 - stored("robustness/sensitivity", "scenario").missed
     surveys, within = bundled.printed("serosurveys").percent, stored("power_law/effects", "effects").loc["week"]
     laws, countries = (
@@ -77,10 +79,9 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
         f"{printed.occitania_predicted}% predicted, {printed.occitania_survey_2020}% and "
         f"{printed.occitania_survey_2021_adjusted}% measured",
         f"found {surveys.epicov_occ}% there",
-        f"{surveys.epicov_france}% in France",
-        f"a predicted {printed.france_predicted}%",
-        f"{required.required.carriers:.0%} as many infected",
-        f"R0 of {required.required.r0:.2f} in place of {required.assumed.r0}",
+        f"An R0 of {printed.r0_literature}",
+        f"down to {printed.occitania_survey_2021_adjusted}% takes {span(ratios.carriers, '.0f')}% as many carriers",
+        f"{span(100 - ratios.r0, '.0f')}% less transmission",
         f"caught {printed.detection_overall:.0f}% of",
         f"power {printed.power_law_exponent}",
         f"{ours.detection_overall:.0f}% and {ours.power_law_exponent:.2f}",
