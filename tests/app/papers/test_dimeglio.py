@@ -16,7 +16,7 @@ import undercount
 from undercount import InputError
 from undercount.common.text import adding_up, listing
 from undercount.papers.dimeglio import against_admissions, readings
-from undercount_equations.sir.calibration import changed, solve
+from undercount_equations.sir.calibration import EDITIONS, changed, solve
 from undercount_equations.sir.model import generation_time, offspring, trajectory
 
 MODEL = undercount.explanations()
@@ -165,9 +165,10 @@ def test_what_the_notebooks_say_in_words():
     assert fits.reproduction_before.min() < 2.2 < fits.reproduction_before.max()
     alone = against_admissions.stored("alone", list(readings.NAMES)).set_index(["explanation", "profile"]).misplaced
     assert len(alone["none"]) == 3 and (alone["carriers"] - alone["none"]).abs().max() < 0.01
-    later = changed(undercount.occitania(profile="solved").setting, start=date(2020, 2, 20))
-    later = changed(later, undetected=solve(later, "undetected", 4.2, 0, 1e4))
-    assert 100 - 100 * solve(later, "r0", 2.4, 0, 2.2) / 2.2 > readings.needed(2.4).transmission["solved"]
+    later = changed(undercount.occitania(profile="scaled").setting, start=date(2020, 2, 15))
+    later = changed(later, undetected=solve(later, "undetected", 4.2, 0, 1e5))
+    assert round(100 - 100 * solve(later, "r0", 2.4, 0, 2.2) / 2.2) == 12
+    assert np.isnan(solve(changed(EDITIONS["journal"], quarantine_factor=0.05), "testing", 17.5, 0, 1))
 
 
 @pytest.mark.downloads

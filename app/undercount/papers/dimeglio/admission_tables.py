@@ -5,11 +5,11 @@ import pandas as pd
 
 from undercount.common.text import estimates
 
-EXPLANATIONS = {"carriers": "fewer first carriers", "r0": "a lower R0", "lockdown": "a stricter lockdown"}
+EXPLANATIONS = {"carriers": "fewer first carriers", "r0": "less transmission", "lockdown": "a stricter lockdown"}
 MODELS = {
     "none": "The paper's model, calibrated",
     "carriers": "Fewer first carriers",
-    "r0": "A lower R0",
+    "r0": "Less transmission",
     "lockdown": "A stricter lockdown",
     "earlier": "Not in the paper: a lockdown three days earlier",
     "laxer": "Not in the paper: a laxer lockdown, at its best c",

@@ -231,4 +231,5 @@ def readable_alone(table: pd.DataFrame) -> pd.DataFrame:
     if "solved" in wide:
         return wide.rename(columns="{} (%)".format)
     headings = {"printed": "With the calibrated testing (%)", "scaled": "With no testing (%)"}
-    return wide.rename(index={"A stricter lockdown": "A perfect lockdown, c = 0"}, columns=headings)
+    rows = {"Less transmission": "A lower R0", "A stricter lockdown": "A perfect lockdown, c = 0"}
+    return wide.rename(index=rows, columns=headings)

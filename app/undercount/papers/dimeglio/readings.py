@@ -11,7 +11,7 @@ from undercount_equations.sir.calibration import EDITIONS, READINGS, calibrate, 
 from undercount_equations.sir.explanations import required_alone, split_gap
 from undercount_equations.sir.model import Setting, generation_time, offspring, states, trajectory
 
-NAMES = {"printed": "printed: heavy testing", "scaled": "scaled: many carriers", "solved": "solved: high R0"}
+NAMES = {"printed": "printed: testing tuned", "scaled": "scaled: carriers tuned", "solved": "solved: R0 tuned"}
 REAL_TESTING = 0.001  # α at most: France did 250,000 tests a week in May and June (Pullano et al.), and fewer before
 # The authors' figures for the same model, from elsewhere. We only compare with them.
 HERD_IMMUNITY = "at least 50"  # percent: J Infect 81, 318 (2020), in its highlights
