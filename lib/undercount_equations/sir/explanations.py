@@ -1,6 +1,7 @@
 """What would bring Occitania's prediction down to a survey's result?"""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import permutations, product
 
 import numpy as np
@@ -15,6 +16,14 @@ EXPLANATIONS = {"lockdown": ("lockdown_factor", 0.0), "carriers": ("carriers_sca
 MECHANISMS = {"asymptomatic": ("asymptomatic_infectiousness", 0.0), "clusters": ("cluster_share", 0.001)}
 
 
+@cache
+def _lowered(setting: Setting, name: str, lowest: float, target: float) -> tuple[float, float, float]:
+    """One field's present value, the value that gives `target`, and the percentage immune at its lowest."""
+    assumed = getattr(setting, name)
+    floor = float(seroprevalence(changed(setting, **{name: lowest})))
+    return assumed, solve(setting, name, target, lowest, assumed), floor
+
+
 def required_alone(
     targets: Sequence[float],
     levers: dict[str, tuple[str, float]] = EXPLANATIONS,
@@ -25,11 +34,7 @@ def required_alone(
     rows = []
     for (edition, profile), target, explanation in product(readings, targets, levers):
         setting = calibrate(edition, profile, constraint).occitania
-        name, lowest = levers[explanation]
-        assumed = getattr(setting, name)
-        floor = float(seroprevalence(changed(setting, **{name: lowest})))
-        required = solve(setting, name, target, lowest, assumed)
-        rows.append((edition, profile, target, explanation, assumed, required, floor))
+        rows.append((edition, profile, target, explanation, *_lowered(setting, *levers[explanation], target)))
     return pd.DataFrame(rows, columns=["edition", "profile", "target", "explanation", "assumed", "required", "floor"])
 
 

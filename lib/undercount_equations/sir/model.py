@@ -104,9 +104,9 @@ def states(setting: Setting, until: date = LOCKDOWN_END) -> Iterator[State]:
         raise ValueError(f"The lockdown cannot end on {end.min()}, before it starts: give a later lockdown_end.")
     state = first_day(setting)
     yield state
-    for day in np.arange(np.datetime64(setting.start, "D"), np.datetime64(until, "D")):
-        locked = (first <= day) & (day < end)
-        state = next_day(state, setting, np.where(locked, setting.lockdown_factor, 1.0))
+    days = np.arange(np.datetime64(setting.start, "D"), np.datetime64(until, "D"))
+    for started, ended in zip(np.greater_equal.outer(days, first), np.greater_equal.outer(days, end), strict=True):
+        state = next_day(state, setting, np.where(started & ~ended, setting.lockdown_factor, 1.0))
         yield state
 
 
