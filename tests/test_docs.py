@@ -79,8 +79,8 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
         f"{printed.occitania_predicted}% predicted, {printed.occitania_survey_2020}% and "
         f"{printed.occitania_survey_2021_adjusted}% measured",
         f"found {surveys.epicov_occ}% there",
-        f"R0 of {printed.r0_literature}",
-        f"infects {printed.r0_literature} people",
+        f"infects, as {printed.r0_literature}",
+        f"{printed.r0_literature} people",
         f"survey's {printed.occitania_survey_2021_adjusted}% takes {span(ratios.carriers, '.0f')}% as many carriers",
         f"{span(100 - ratios.r0, '.0f')}% less transmission",
         f"caught {printed.detection_overall:.0f}% of",

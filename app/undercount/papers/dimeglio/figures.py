@@ -32,7 +32,7 @@ from undercount_equations.sir.model import LOCKDOWN_END, LOCKDOWN_START, Setting
 
 _END = pd.Timestamp(LOCKDOWN_END)
 _INPUTS = {
-    "r0": "R0, from the paper's 2.2",
+    "r0": "The input r0, from 2.2",
     "lockdown_factor": "Transmission in lockdown, c",
     "carriers_scale": "First carriers, relative",
     "lockdown_start": "The lockdown's first day, in March",

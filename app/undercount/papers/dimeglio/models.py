@@ -266,7 +266,7 @@ class Explanations(Model):
         grids = {
             "Transmission in lockdown, c": ("lockdown_factor", 0, self.setting.lockdown_factor),
             "First carriers, relative": ("carriers_scale", 0, 1),
-            "R0, from the paper's 2.2": ("r0", 1.8, self.setting.r0),
+            "The input r0, from 2.2": ("r0", 1.8, self.setting.r0),
         }
 
         def responses(name: str, low: float, high: Any) -> pd.DataFrame:

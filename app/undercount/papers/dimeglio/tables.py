@@ -34,7 +34,8 @@ def by_reading(table: pd.DataFrame) -> pd.DataFrame:
     wide = table.pivot(index=["target", "explanation"], columns="profile", values="required").sort_index(
         ascending=False
     )
-    rows = [f"{_WORDS['explanation'][explanation]}, for {target:g}%" for target, explanation in wide.index]
+    words = _WORDS["explanation"] | {"r0": "The input r0, from 2.2"}
+    rows = [f"{words[explanation]}, for {target:g}%" for target, explanation in wide.index]
     return wide.astype(object).fillna("out of reach").set_axis(pd.Index(rows, name="Value needed"))
 
 
