@@ -1,6 +1,6 @@
 """Surveys that measured infections place by place, beside each place's reported cases.
 
-Each table has the shares of people `infected` and `reported` so far, by place.
+Each table has, by place, the share of people `infected` so far, and the cases `reported` so far per head.
 """
 
 import pandas as pd
@@ -18,6 +18,13 @@ _PROVINCES = {  # other spellings, and the survey's
     "Lérida": "Lleida",
     "Orense": "Ourense",
 }
+_ITALIAN_REGIONS = {  # likewise
+    "Friuli Venezia Giulia": "Friuli-Venezia Giulia",
+    "P.A. Bolzano": "Bolzano/Bozen",
+    "P.A. Trento": "Trento",
+    "Valle d'Aosta": "Valle d'Aosta/Vallée d'Aoste",
+}
+SICILY = 0.3  # percent with antibodies, as ISTAT published it on 3 August 2020; the compiled workbook has 0.0
 
 
 def spain(assay: str) -> pd.DataFrame:
@@ -30,6 +37,15 @@ def spain(assay: str) -> pd.DataFrame:
     cases = cases.rename({"NA": "NAV"})[survey.ISO].set_axis(survey.index)  # Navarra
     percent = {"rapid": rapid.total_porcentaje, "laboratory": survey["Round 1 positive"]}[assay]
     return pd.DataFrame({"infected": percent[survey.index] / 100, "reported": cases / people.Population[survey.index]})
+
+
+def italy() -> pd.DataFrame:
+    """The survey of ISTAT and the Ministry of Health, with the cases until 5 June 2020, 14 days before its middle."""
+    survey = pd.read_excel(local("italy/Seroprevalence_data_Italy.xlsx"), index_col="Regioni").drop("00_ITALIA")
+    survey.loc["Sicilia", "Seroprevalence"] = SICILY
+    bulletin = pd.read_csv(local("italy/dpc-covid19-ita-regioni-20200605.csv"), index_col="denominazione_regione")
+    cases = bulletin.totale_casi.rename(_ITALIAN_REGIONS)[survey.index]
+    return pd.DataFrame({"infected": survey.Seroprevalence / 100, "reported": cases / survey.Population_N})
 
 
 def united_states(rounds: range) -> pd.DataFrame:
