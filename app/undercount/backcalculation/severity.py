@@ -41,5 +41,6 @@ class Constant(NamedTuple):
 def published(role: str) -> Array:
     """The chance that an infection with COVID-19 leads to `admissions` or `deaths`, before vaccination, in `YEARS`."""
     if role == "admissions":
-        return expit(-7.37 + 0.068 * np.minimum(YEARS + 0.5, 85))  # a fit to Salje et al., Science 369 (2020)
+        # Nicholas Davies's fit, in the repository nicholasdavies/newcovid, to Salje et al., Science 369 (2020).
+        return expit(-7.37 + 0.068 * np.minimum(YEARS + 0.5, 85))
     return np.take(_FATALITY, YEARS // 5, mode="clip") / 100
