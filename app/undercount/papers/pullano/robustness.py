@@ -13,7 +13,7 @@ from undercount.papers.pullano.spring import WEEK_LABELS
 from undercount_equations import power_law
 from undercount_equations.arrays import Array
 from undercount_equations.regional import uncertainty
-from undercount_equations.regional.fit import Early, fit, fit_early, mean_flows
+from undercount_equations.regional.fit import HELD, Early, fit, fit_early, mean_flows
 from undercount_equations.regional.region import RegionInputs
 
 Change = Callable[[RegionInputs], RegionInputs]
@@ -117,6 +117,23 @@ def effects(refits: pd.DataFrame) -> pd.DataFrame:
         for name, weeks in refits.groupby("scenario", sort=False)
     }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("scenario")
+
+
+def exponents_by_severity(refits: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The exponent at each severity, and the regions that rest on the floor at any of them."""
+    names = ["Severity × 2/3", MAIN, "Severity × 1.5"]
+    chosen = refits[refits.scenario.isin(names)]
+    on_floor = chosen.region[chosen.warnings.str.contains(HELD)].unique().tolist()
+    ways = {
+        "Fitted to the rate": (chosen, "linear"),
+        "On logarithms": (chosen, "log"),
+        "Fitted to the rate, without regions on the floor": (chosen[~chosen.region.isin(on_floor)], "linear"),
+    }
+    columns = {
+        way: {name: power_law.fit(own.incidence, own.percent, scale).exponent for name, own in rows.groupby("scenario")}
+        for way, (rows, scale) in ways.items()
+    }
+    return pd.DataFrame(columns).loc[names].rename_axis("Scenario"), on_floor
 
 
 def aic_excess(refits: pd.DataFrame) -> pd.DataFrame:
