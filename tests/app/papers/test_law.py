@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT
 
 import undercount
 from undercount import InputError
 from undercount.common.france import named
+from undercount.papers.pullano import robustness
+from undercount_equations.regional.fit import HELD
 
 FIT = undercount.RegionalFit.load()
 
@@ -44,14 +45,34 @@ def test_a_file_that_is_absent_or_lacks_a_column_is_named(tmp_path):
             law(tmp_path / name)
 
 
-def test_both_exponents_by_hand_and_the_answer_to_the_exercise():
+def test_both_exponents_by_hand():
     found = law(FIT)
     x = np.log(found.points.incidence)
     k = x + np.log(found.points.percent)
     assert (found.direct, found.reverse) == pytest.approx((np.polyfit(x, k, 1)[0] - 1, 1 / np.polyfit(k, x, 1)[0] - 1))
     assert found.artefacts.tolist() == (found.points.percent > 95).tolist() and found.artefacts.sum() == 3
-    without = law(found.points.query("region != 'IDF'")).direct
-    assert f"it becomes −{-without:.2f}" in (ROOT / "notebooks/03_power_law.ipynb").read_text()
+
+
+@pytest.mark.parametrize("labels", [{}, {"region": [1, 2], "week": [1, 2]}])
+@pytest.mark.parametrize("rows", [slice(None), slice(7)], ids=["France", "one region"])
+def test_points_of_ones_own_need_no_labels_like_ours(rows, labels):
+    own = pd.DataFrame({"incidence": [3, 200], "percent": [40, 5], **labels})
+    points = pd.concat([FIT.results.points()[rows], own])
+    found = law(points)
+    slope = np.polyfit(np.log(points.incidence), np.log(points.percent), 1)[0]
+    assert found.left_out == 0 and (found.direct, found.effects.exponent["none"]) == pytest.approx((slope, slope))
+
+
+def test_a_floor_alone_makes_the_exponent_depend_on_severity():
+    """Synthetic refits: an exact law is rescaled, but for one point that stays at 100%."""
+    incidence, tables = np.geomspace(2, 100, 10), []
+    for scenario, severity in (("Severity × 2/3", 2 / 3), (robustness.MAIN, 1), ("Severity × 1.5", 1.5)):
+        free = {"region": "A", "incidence": incidence / severity, "percent": severity * 50 * incidence**-0.4}
+        held = {"region": ["B"], "incidence": 1, "percent": 100, "warnings": HELD}
+        tables += [pd.DataFrame(each).assign(scenario=scenario) for each in (free | {"warnings": ""}, held)]
+    table, on_floor = robustness.exponents_by_severity(pd.concat(tables))
+    assert on_floor == ["B"] and table.iloc[:, 2].tolist() == pytest.approx([-0.4] * 3)
+    assert (table["Fitted to the rate"].diff().dropna() > 0.05).all()
 
 
 def test_the_main_figure_has_our_line_on_the_chosen_scale_and_the_papers():

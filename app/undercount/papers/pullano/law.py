@@ -85,8 +85,9 @@ def power_law(
 
     Args:
         rates: What `regional_fit` or `detection` returns, or a DataFrame or file with `incidence`, and `rate` as a
-            fraction or `percent`. It may have `region` and `week`. Weeks that lack data or have a rate of 0 are left
-            out, and so is France beside its own regions. The default is the stored regional fit.
+            fraction or `percent`. It may have `region` and `week`; points that leave one empty count as one more
+            region, or week. Weeks that lack data or have a rate of 0 are left out, and so is France beside its own
+            regions. The default is the stored regional fit.
         scale: Least squares on the rate ("linear") or on its logarithm ("log"). Both are in `fits`.
         draws: Bootstrap samples, and shuffles.
         seed: For those draws.

@@ -39,8 +39,15 @@ def points_of(rates: Any) -> pd.DataFrame:
         percent = percent.where(flags.supported(table.fillna({"flag": ""})))
     if "region" in table:
         percent = percent.mask(_sum_of_its_regions(table.region))
-    labels = {"region": table.get("region", "all"), "week": table.get("week", table.index)}
-    return pd.DataFrame({**labels, "incidence": incidence, "percent": percent, "artefact": False})
+    labels = pd.DataFrame({"region": table.get("region", "all"), "week": table.get("week", table.index)}, table.index)
+    return labels.apply(_comparable).assign(incidence=incidence, percent=percent, artefact=False)
+
+
+def _comparable(labels: pd.Series) -> pd.Series:
+    """Labels that can be sorted. Points that have none share one, so they are resampled together."""
+    if labels.isna().any() or labels.map(type).nunique() > 1:
+        return labels.astype(str).mask(labels.isna(), "not given")
+    return labels
 
 
 def _sum_of_its_regions(regions: pd.Series) -> pd.Series:
