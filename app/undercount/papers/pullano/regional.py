@@ -91,6 +91,17 @@ class RegionalFit(Model):
             columns[fit.label] = cells if column.endswith("w20") else fit.marked(cells)
         return pd.DataFrame(columns).rename(index=named).rename_axis("region")
 
+    def first_and_last(self) -> pd.DataFrame:
+        """The percent detected in week 20 → in week 26: printed, by our fit, and by the authors' estimator."""
+
+        def cells(table: pd.DataFrame) -> pd.Series:
+            return table.rate_w20.map("{:.0f} → ".format) + table.rate_w26.map("{:.0f}".format)
+
+        columns = {"printed": cells(printed("pullano_table1"))}
+        for fit in sorted([self, self.other()], key=lambda each: each.estimator != "ours"):
+            columns[fit.label] = fit.marked(cells(fit.table1()))
+        return pd.DataFrame(columns).rename(index=named).rename_axis("region")
+
     def marked(self, cells: pd.Series) -> pd.Series:
         """A dagger on the regions that rest on a floor."""
         return cells.mask(cells.index.isin(self.on_floor), cells + " †")

@@ -38,6 +38,10 @@ def power_law(page: Page, law: PowerLaw, fit: RegionalFit) -> None:
 def detection_rates(page: Page, fit: RegionalFit) -> None:
     claim, total, first, last = claims_of(page, fit), fit.totals.loc["France"], fit.week(20), fit.week(26)
     floor = "The fit holds this region's cases at the number detected, so its last weeks are no finding."
+    on_floor = f"The fit holds the cases at the number detected in {listing(fit.on_floor)}."
+    if fit.estimator == "authors":
+        floor = "A daily median of 0 holds this region's cases up, so its last weeks are no finding."
+        on_floor = f"A daily median of 0 holds the cases up in {listing(fit.on_floor)}."
     for region, row in fit.table1().iterrows():
         for column in ("projected_w20", "projected_w26", "rate_w20", "rate_w26", "trend"):
             marked = {"note": floor} if region in fit.on_floor and "w20" not in column else {}
@@ -56,7 +60,6 @@ def detection_rates(page: Page, fit: RegionalFit) -> None:
     claim("detected_in_ten_gre", 10 * last.rate["GRE"])
 
     regions, totals = last.drop("France"), fit.totals.drop("France")
-    on_floor = f"The fit holds the cases at the number detected in {listing(fit.on_floor)}."
     for name, found in (("above_half", regions.rate > 0.5), ("compatible", regions.rate_high >= 1)):
         claim(f"regions_{name}", found.sum(), note=f"Ours: {listing(regions.index[found])}. {on_floor}")
     claim("regions_improving", (totals.trend >= 0).sum())
