@@ -1,9 +1,11 @@
 """The surveys by place, and the baselines that need no model."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from undercount.checks import capacity, countries, england, england_baselines, measured
+from undercount.notebooks import catalogue
 from undercount.sources import england as files
 from undercount.sources import surveys_by_place
 from undercount_equations.power_law import ACROSS_COUNTRIES
@@ -17,6 +19,32 @@ def test_every_place_is_matched_across_the_files():
     rapid, laboratory = map(surveys_by_place.spain, ("rapid", "laboratory"))
     assert rapid.infected.corr(laboratory.infected) > 0.9 and rapid.infected.corr(rapid.reported) > 0.7
     assert all((each.reported > 0).all() and each.infected.between(0, 0.35).all() for each in surveys.values())
+
+
+@pytest.mark.downloads
+def test_italys_regions_add_up_to_the_country():
+    regions = surveys_by_place.italy()
+    workbook = pd.read_excel(surveys_by_place.local("italy/Seroprevalence_data_Italy.xlsx"), index_col=0)
+    bulletin = pd.read_csv(surveys_by_place.local("italy/dpc-covid19-ita-regioni-20200605.csv"))
+    infected, cases = workbook.Population_N[regions.index] @ regions
+    assert round(100 * infected / workbook.Population_N["00_ITALIA"], 1) == workbook.Seroprevalence["00_ITALIA"]
+    assert len(regions) == 21 and cases == pytest.approx(bulletin.totale_casi.sum())
+    assert (regions.reported / regions.infected).between(0.05, 0.3).all(), "a wrong join, or Sicily's 0, breaks this"
+
+
+def test_false_positives_hide_a_slope_that_taking_them_off_brings_back():
+    """Synthetic places with an exponent of −0.5."""
+    infected = np.geomspace(0.001, 0.08, 20)
+    places = pd.DataFrame({"infected": infected + 0.003, "reported": 0.02 * infected**0.5})
+    table = measured.by_false_positives(places, [0, 0.003], 20, 1)
+    assert table.direct[0] > -0.35 and table.direct[0.003] == pytest.approx(-0.5)
+    assert table.highest[0.003] == pytest.approx(0.02 / 0.001**0.5)
+
+
+def test_downloads_without_italy_are_enough_and_get_the_remedy(tmp_path, monkeypatch):
+    monkeypatch.setenv("UNDERCOUNT_DATA", str(tmp_path))
+    (notebook,) = catalogue.select(("16",))
+    assert "undercount data" in measured.italy_missing() and not "italy/".startswith(notebook.downloads)
 
 
 @pytest.mark.downloads
