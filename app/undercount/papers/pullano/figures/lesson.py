@@ -35,7 +35,7 @@ def compartments(disease: Disease) -> Figure:
     for name, (words, (x, y), colour) in _BOXES.items():
         frame = {"boxstyle": "round,pad=0.5", "facecolor": "white", "edgecolor": colour, "linewidth": 2}
         boxes[name] = axes.text(x, y, f"{name}: {words}{stays.get(name, '')}", ha="center", va="center", bbox=frame)
-    for source, target, *_ in [("S", "E"), *disease.transitions]:
+    for source, target in [("S", "E"), *((each.source, each.target) for each in disease.transitions)]:
         arrow = {"arrowstyle": "-|>", "color": DATA, "linewidth": 1.4, "shrinkA": 6, "shrinkB": 6}
         axes.annotate("", (0, 0.5), (1, 0.5), boxes[target], boxes[source], arrowprops=arrow)
     axes.set(xlim=(-0.5, 6), ylim=(-0.5, 3.5))
