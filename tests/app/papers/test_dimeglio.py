@@ -1,9 +1,7 @@
 """What a reader can ask of the model of Dimeglio et al., and what notebooks 01, 02 and 15 say in words."""
 
-import re
 from datetime import date
 
-import nbformat
 import numpy as np
 import pandas as pd
 import plain
@@ -14,7 +12,7 @@ from hypothesis import strategies as st
 
 import undercount
 from undercount import InputError
-from undercount.common.text import adding_up, listing
+from undercount.common.text import adding_up
 from undercount.papers.dimeglio import against_admissions, readings
 from undercount_equations.sir.calibration import EDITIONS, changed, solve
 from undercount_equations.sir.model import generation_time, offspring, trajectory
@@ -143,19 +141,6 @@ def test_toulouses_peak_is_that_of_a_plain_loop():
     setting = undercount.occitania(profile="scaled").setting
     days = plain.sir(date(2018, 1, 1), 1e6, 10, 0, 0, 2.2 * 0.75, 1, scaled=True)
     assert readings.toulouse_peaks(setting)[1] == pytest.approx(max(p[0] for _, p, _, _ in days))
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", ["01_occitania", "02_three_explanations"])
-def test_each_exercise_gives_its_printed_answer(name):
-    cells = nbformat.read(ROOT / f"notebooks/{name}.ipynb", 4).cells
-    namespace = {}
-    for cell in [*cells[1:3], *(cell for cell in cells if "teaching" in cell.metadata.get("tags", []))]:
-        exec(cell.source, namespace)
-    answers = re.findall(r"^\d\. `(.*?)` gives (.*?)[:.]\s", "\n".join(cell.source for cell in cells), re.MULTILINE)
-    assert len(answers) == 2
-    for code, printed in answers:
-        assert listing(dict(eval(code, namespace)).values()) == printed
 
 
 def test_what_the_notebooks_say_in_words():

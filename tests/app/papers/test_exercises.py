@@ -1,4 +1,4 @@
-"""The exercises of the lessons on Pullano et al., worked as their text says, against the answers printed there."""
+"""The exercises of the lessons, worked as their text says, against the answers printed there."""
 
 import re
 from unittest.mock import Mock
@@ -7,9 +7,11 @@ import nbformat
 import pytest
 from helpers import ROOT
 
+from undercount.common.text import listing
 
-def worked(name):
-    """Each exercise's result after the lesson's cells, and its printed answer. The notebook's run is not needed."""
+
+def lesson(name):
+    """The names that a lesson's cells define, and its exercises. The notebook's run is not needed."""
     cells = nbformat.read(ROOT / "notebooks" / name, 4).cells
     scope = {"page": Mock()}
     exec(cells[2].source.partition("\npage = ")[0], scope)
@@ -17,6 +19,22 @@ def worked(name):
         if "teaching" in cell.metadata.get("tags", []):
             exec(cell.source, scope)
     (text,) = (cell.source.partition("## Exercises")[2] for cell in cells if "## Exercises" in cell.source)
+    return scope, text
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["01_occitania.ipynb", "02_three_explanations.ipynb"])
+def test_each_exercise_gives_its_printed_answer_in_three_readings(name):
+    scope, text = lesson(name)
+    answers = re.findall(r"^\d\. `(.*?)` gives (.*?)[:.]\s", text, re.MULTILINE)
+    assert len(answers) == 2
+    for code, printed in answers:
+        assert listing(dict(eval(code, scope)).values()) == printed
+
+
+def worked(name):
+    """Each exercise's result, and its printed answer."""
+    scope, text = lesson(name)
     results = []
     for exercise in re.findall(r"^\d\. .*", text, re.MULTILINE):
         *steps, last = re.findall(r"`(.*?)`", exercise)
