@@ -30,8 +30,9 @@ quick: .venv/.with-dev
 	$(BIN)/ruff check . $(ADVICE)
 	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow and not downloads" tests
 
+# JupyterLab opens no file above its folder, and the notebooks link to lib/.
 lab: .venv/.with-lab
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks/01_occitania.ipynb
 
 bench: $(READY)
 	$(PIP) -r benchmarks/requirements.txt
