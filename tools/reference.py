@@ -23,6 +23,8 @@ from undercount.sources import downloads
 from undercount.sources.bundled import REFERENCE, example, printed_claims
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
+# `nbconvert --to script` goes by the last two. The version is left out, since it differs between machines.
+LANGUAGE = {"name": "python", "file_extension": ".py", "nbconvert_exporter": "python"}
 QUOTED = (  # the README and later notebooks quote these files of a run
     *(f"regional_fit/{field.name}.csv" for field in fields(spring.Results)),
     "against_admissions/against_admissions.csv",
@@ -51,7 +53,7 @@ def store(notebook: catalogue.Notebook, scratch: Path) -> None:
     content = nbformat.read(executed, 4)
     content.cells = [cell for cell in content.cells if "injected-parameters" not in cell.metadata.tags]
     content.metadata = {key: content.metadata[key] for key in ("kernelspec", "undercount") if key in content.metadata}
-    content.metadata["language_info"] = {"name": "python"}
+    content.metadata["language_info"] = LANGUAGE
     for cell in content.cells:
         cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.tags else {}
     for count, cell in enumerate((cell for cell in content.cells if cell.cell_type == "code"), 1):

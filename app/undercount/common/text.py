@@ -1,11 +1,14 @@
 """Numbers and lists as a reader wants to see them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from math import isnan, nan
 
 import numpy as np
 import pandas as pd
+
+_PLAIN = {"−": "-", "→": "->", "≈": "~", "≤": "<=", "≥": ">=", "∞": "inf"}
 
 
 def number(value: float, digits: int = 0, signed: bool = False) -> str:
@@ -79,3 +82,11 @@ def percent(row: pd.Series | dict[str, float], column: str, digits: int = 0) -> 
 def share(value: float) -> str:
     """A fraction as a percentage of two digits, however small: `0.0034%`."""
     return f"{np.format_float_positional(100 * value, 2, fractional=False, trim='-')}%"
+
+
+def spelt(text: str, encoding: str) -> str:
+    """For a console that lacks some characters: `α = −1` becomes `alpha = -1`. Any other shows its code."""
+    for lacking in {character for character in text if not character.encode(encoding, "ignore")}:
+        greek = re.fullmatch(r"GREEK SMALL LETTER (\w+)", unicodedata.name(lacking, ""))
+        text = text.replace(lacking, greek[1].lower() if greek else _PLAIN.get(lacking, lacking))
+    return text.encode(encoding, "backslashreplace").decode(encoding)

@@ -10,6 +10,10 @@ from undercount.display.parameters import Parameter, declared, unknown
 from undercount.sources.bundled import NOTEBOOKS
 
 _CELL_MARK = re.compile(r"^# (?:In ?\[.*\]:|%%.*)\s*", re.MULTILINE)  # of nbconvert and of jupytext
+_EARLIER_DEFAULTS: dict[str, dict[str, Any]] = {  # which users' copies of released notebooks still declare
+    "robustness": {"epidemics": 200},
+    "own_epidemic": {"admitted_share": 0.0, "not_cumulative": "no"},
+}
 
 
 def of_run(namespace: dict[str, Any]) -> dict[str, Parameter]:
@@ -31,7 +35,7 @@ def of_run(namespace: dict[str, Any]) -> dict[str, Parameter]:
 def _cells(namespace: dict[str, Any]) -> list[str]:
     """Those of an exported script up to the line that makes its page, or those that the kernel has run."""
     script = Path(namespace.get("__file__", ""))
-    if script.suffix != ".py" or not script.is_file():
+    if script.suffix not in (".py", ".txt") or not script.is_file():  # nbconvert makes .txt of earlier releases
         return list(namespace.get("In", []))
     opening = re.split(r"^\w+ = Page\(", script.read_text(encoding="utf-8", errors="replace"), flags=re.MULTILINE)[0]
     return _CELL_MARK.split(opening)
@@ -43,3 +47,18 @@ def shipped(name: str) -> dict[str, Parameter]:
     paths = [path for path in NOTEBOOKS.glob("*.ipynb") if path.stem.partition("_")[2] == name]
     cells = [cell for path in paths for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]]
     return declared("".join("".join(c["source"]) for c in cells if "parameters" in c["metadata"].get("tags", [])))
+
+
+def defaults(name: str, namespace: dict[str, Any]) -> dict[str, Any]:
+    """What counts as unchanged. An edited cell declares its own defaults, so those of the shipped notebook come first.
+
+    A default of an earlier release is no edit. Where the cells cannot be seen, only the value can show it.
+    """
+    own, ours = of_run(namespace), shipped(name)
+    found = {key: parameter.default for key, parameter in (own | ours).items()}
+    for key, earlier in _EARLIER_DEFAULTS.get(name, {}).items():
+        if key in own and own[key].default == earlier:
+            found[key] = earlier
+        elif not own and ours[key].convert(namespace.get(key, earlier)) == ours[key].convert(earlier):
+            found[key] = ours[key].convert(earlier)
+    return found

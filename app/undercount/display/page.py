@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from collections.abc import Sequence
 from html import escape
 from math import nan
@@ -18,7 +19,7 @@ from numpy.typing import ArrayLike
 from undercount.common.errors import InputError
 from undercount.common.france import named
 from undercount.common.style import alternative_text, png, shown
-from undercount.common.text import estimate, estimates, factor, interval, listing, number, percent, span
+from undercount.common.text import estimate, estimates, factor, interval, listing, number, percent, span, spelt
 from undercount.common.writing import write_csv
 from undercount.display import BANNER, SUMMARY, claims, declarations, parameters
 from undercount.display.claims import readable_claims
@@ -44,7 +45,7 @@ def _display(rich: Any, plain: str, **options: Any) -> None:
     if get_ipython():
         display(rich, **options)
     else:
-        print(plain)
+        print(spelt(plain, getattr(sys.stdout, "encoding", None) or "utf-8"))
 
 
 def say(text: str) -> None:
@@ -114,13 +115,12 @@ class Page:
         return list(self._changes())
 
     def _changes(self) -> dict[str, str]:
-        """In words. An edited cell declares its own defaults, so those of the shipped notebook come first."""
-        values = self._values()
-        usual = self._parameters() | declarations.shipped(self.name)
+        """In words."""
+        usual = declarations.defaults(self.name, self._namespace)
         return {
-            name: f"{name} = {value}" + ("" if usual[name].default == "" else f" (default {usual[name].default})")
-            for name, value in values.items()
-            if value != usual[name].default and name not in ("out", "fit", "results")
+            name: f"{name} = {value}" + ("" if usual[name] == "" else f" (default {usual[name]})")
+            for name, value in self._values().items()
+            if value != usual[name] and name not in ("out", "fit", "results")
         }
 
     def ignores(self, *names: str, but: Sequence[str] = (), what: str = "What follows") -> None:
