@@ -1,5 +1,6 @@
 """`detection` in any country of the WHO's file, and against national serosurveys."""
 
+import re
 from datetime import date
 from itertools import product
 
@@ -7,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 import undercount
+from undercount.backcalculation.flags import FEW
 from undercount.common.errors import InputError
 from undercount.common.notes import Kind, of_kind
 from undercount.common.sweep import sweep
 from undercount.common.text import factor
+from undercount.reader.cells import calendar
 from undercount.sources import world
 from undercount.sources.world import code_of, names
 
@@ -35,10 +38,37 @@ def detection(
         cases=counts[["week_ending", "cases"]],
         deaths=counts[["week_ending", "deaths"]],
         population=population,
-        end=end,
+        end=last_day(code, end),
         tests=world.tests(code, population.population.sum()) if tests else None,
         **{"cases_are": "all", "test_delay": 2, "not_cumulative": True, "absent": "zero", "refit": False} | options,  # type: ignore[arg-type]
     )
+
+
+def has_ages(code: str) -> bool:
+    return world.population(code) is not None
+
+
+def last_day(code: str, until: str | date) -> pd.Timestamp:
+    """`detection` would refuse the same dates, but in terms of files and flags."""
+    counts = world.counts(code)
+    refusal = InputError(f"Parameter until cannot be {until!r}: give a date from 2020 to 2024, such as {VALID_UNTIL}.")
+    try:
+        last = calendar.given_date("end", until, None)
+    except InputError:
+        raise refusal from None
+    if last > counts.week_ending.min() + pd.DateOffset(years=calendar.MAX_YEARS):
+        raise refusal
+    if counts.deaths[counts.week_ending <= last].sum() < FEW:
+        raise InputError(
+            f"{names()[code]} had reported under {FEW} deaths by {last:%Y-%m-%d}, which is too few to fit. "
+            "Give a later date in the parameter until, or choose another place."
+        )
+    return last
+
+
+def without_flags(text: str) -> str:
+    """A message of `detection`, for a notebook: `--deaths-recorded` becomes the argument `deaths_recorded`."""
+    return re.sub(r"(?<=\s)--([a-z-]+)", lambda flag: flag[1].replace("-", "_"), text)
 
 
 def surveys() -> pd.DataFrame:
@@ -124,6 +154,5 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
     headings = {"error": "Median error (factor)", "covered": "Survey inside the interval (%)"}
     headings |= {"lower_end_holds": "Survey above its lower end (%)", "width": "Interval, high ÷ low"}
     table = table.round({"covered": 0, "lower_end_holds": 0, "width": 1}).rename(index=methods, level="method")
-    return table.rename(columns=headings | {"countries": "Countries", "surveys": "Surveys"}).rename_axis(
-        ["From", "Income"]
-    )
+    headings |= {"countries": "Countries", "surveys": "Surveys"}
+    return table[list(headings)].rename(columns=headings).rename_axis(["From", "Income"])

@@ -127,9 +127,9 @@ def readable_claims(claims: pd.DataFrame) -> pd.DataFrame:
 def claims_table(folder: str) -> pd.DataFrame:
     """The judged claims of a run's folder, or of the stored reference."""
     path = Path(folder or REFERENCE) / "claims.csv"
-    if not path.is_file():
-        raise InputError(f"Parameter results: {path} is missing. Give the folder of a run.")
-    return classified(pd.read_csv(path), printed_claims()).set_index("id")
+    if not (rows := saved(path)):
+        raise InputError(f"Parameter results: {path} is missing, or no run wrote it. Give the folder of a run.")
+    return ledger(printed_claims(), {row["id"]: row for row in rows}, {}).set_index("id")
 
 
 def saved(path: Path) -> list[dict[str, Any]]:
