@@ -61,8 +61,8 @@ def errors(tests: dict[str, pd.DataFrame]) -> pd.DataFrame:
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
     headings = {name: f"{words} (%)" for name, words in GUESSES.items()}
-    headings |= {"dates": "Dates", "covered": "Inside our 95% interval (%)"}
-    return table.round().rename(columns=headings).rename_axis("Median error")
+    headings |= {"covered": "Inside our 95% interval (%)", "dates": "Dates"}
+    return table[list(headings)].round().rename(columns=headings).rename_axis("Median error")
 
 
 @styled
