@@ -4,7 +4,7 @@ import re
 from html import escape, unescape
 from typing import Any
 from urllib.parse import urlsplit
-from xml.etree.ElementTree import tostring
+from xml.etree.ElementTree import Element, SubElement, tostring
 
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup
@@ -12,6 +12,9 @@ from nbconvert.filters.markdown_mistune import InvalidNotebook, IPythonRenderer,
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
+
+_WITH_INTERVAL = re.compile(r'<td(?: nowrap(?:="")?)?>([^\s<]+) (\([^\s<]+ to [^\s<]+\)[ †]*)</td>')
+_WITH_WORDS = re.compile(r'<td nowrap(?:="")?>([^<]*(?: |-[A-Z])[^<]*)</td>')
 
 
 def equation(latex: str, display: str = "inline") -> str:
@@ -26,8 +29,23 @@ def equation(latex: str, display: str = "inline") -> str:
         if element.tag == "mi" and element.text in ("log", "ln", "exp"):  # as a name, "b log i" would read "blogi"
             element.tag = "mo"
             element.attrib = {"lspace": "0.17em", "rspace": "0.17em"}
-    typeset = tostring(math, encoding="unicode", short_empty_elements=False)
-    return f'<div class="equation">{typeset}</div>' if display == "block" else typeset
+    return tostring(_wrapping(math) if display == "block" else math, encoding="unicode", short_empty_elements=False)
+
+
+def _wrapping(math: Element) -> Element:
+    """Browsers never break a line of MathML. In pieces, it wraps at a wide space, or else before a sign."""
+    block = Element("div", {"class": "equation"})
+    part = SubElement(block, "span")
+    for element in math[0]:
+        if element.tag == "mspace" and element.get("width") == "2em":
+            part = SubElement(block, "span")
+            continue
+        if not len(part) or element.text in ("=", "≈", "+", "×"):
+            piece = SubElement(part, "math", displaystyle="true")
+            if len(part) > 1:
+                element.set("form", "infix")
+        piece.append(element)
+    return block
 
 
 class _Renderer(IPythonRenderer):
@@ -74,3 +92,9 @@ def python(source: str) -> Markup:
 def latex(text: str) -> Markup:
     """An output of type text/latex, with or without dollar signs."""
     return markdown(text) if "$" in text else Markup(equation(text, "block"))
+
+
+def narrow_cells(html: str) -> str:
+    """Mark where the cells of our tables may wrap on a phone: before an interval, or else between words."""
+    html = _WITH_INTERVAL.sub(r'<td nowrap>\1 <span class="interval">\2</span></td>', html)
+    return _WITH_WORDS.sub(r'<td nowrap class="words">\1</td>', html)

@@ -46,12 +46,12 @@ def _what_ifs(ledger: pd.DataFrame, done: Entries) -> pd.Series:
 def _page(title: str, body: str, done: Entries, here: str) -> str:
     """`here` is the name of a notebook, or of a page at the top."""
     sections = [(anchor, Markup(text).striptags()) for anchor, text in re.findall(r'<h2 id="([^"]*)">(.*?)</h2>', body)]
-    heading, end, rest = body.partition("</h1>")
+    heading, end, rest = markup.narrow_cells(body).partition("</h1>")
     banner = fill("changed", changed=_changed(done, here))
     return fill(
         "page",
         title=title,
-        body=Markup(heading + end + banner + rest if end else banner + body),
+        body=Markup(heading + end + banner + rest if end else banner + heading),
         done=done,
         here=here,
         top="../" if here in done else "",
@@ -71,7 +71,8 @@ def index_page(done: Entries, absent: list[dict[str, Any]], findings: pd.DataFra
     answers = {name: markup.markdown(entry["summary"].get("answer", "")) for name, entry in done.items()}
     findings = findings[findings.verdict != "not run"]
     findings = findings.assign(verdict=findings.verdict.mask(_what_ifs(findings, done), "changed run"))
-    table = readable_claims(findings.assign(claim=findings.finding)).iloc[:, :5].reset_index(drop=True)
+    table = readable_claims(findings.assign(claim=findings.finding)).reset_index(drop=True)
+    table = table[["claim", "verdict", "published", "ours", "off by"]]
     groups = {group: names for group, names in _grouped(done).items() if group != "The three results"}
     body = fill("index", done=done, answers=answers, absent=absent, findings=table, groups=groups)
     return _page("Undercount", body, done, "index.html")
