@@ -6,6 +6,8 @@ INSTALL := $(BIN)/python tools/install.py
 PIP := $(BIN)/pip install --quiet -c requirements.lock
 # Linters and type stubs newer than the lock have rules of their own, so then what they find is only advice.
 ADVICE := || test -f .venv/.unlocked
+# The tests start over a hundred Pythons. Where those may not write bytecode, each would compile the project again.
+COMPILE := $(BIN)/python -m compileall -q app lib
 
 # The three results need no download. The third runs again with the rest, to use this run's regional fit.
 REST := $(filter-out 01_% 02_%,$(basename $(notdir $(sort $(wildcard notebooks/[0-9][0-9]_*.ipynb)))))
@@ -24,6 +26,7 @@ test: .venv/.with-dev,lab,dask,countries
 	$(BIN)/ruff check . $(ADVICE)
 	$(BIN)/ruff format --check . $(ADVICE)
 	$(BIN)/mypy $(ADVICE)
+	$(COMPILE)
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 quick: .venv/.with-dev

@@ -1,10 +1,15 @@
+import io
 import os
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import nbformat
 import pytest
+
+from undercount import cli
 
 ROOT = Path(__file__).parents[1]
 
@@ -15,6 +20,17 @@ def undercount(*arguments, cwd=None, **environment):
     return subprocess.run(
         line, capture_output=True, text=True, cwd=cwd, env=os.environ | {k: str(v) for k, v in environment.items()}
     )
+
+
+def in_process(*arguments):
+    """The same without a new Python, whose imports take seconds. For tests that are not about the process."""
+    line, out, errors, code = ["undercount", *map(str, arguments)], io.StringIO(), io.StringIO(), 0
+    with patch("sys.argv", line), patch("signal.signal"), redirect_stdout(out), redirect_stderr(errors):
+        try:
+            cli.main()
+        except SystemExit as leaving:
+            code = leaving.code
+    return subprocess.CompletedProcess(line, code, out.getvalue(), errors.getvalue())
 
 
 def assert_refused(result, *words):

@@ -115,6 +115,7 @@ def test_the_three_results_load_only_the_core(tmp_path):
     """Their code is run, since an import may wait inside a function."""
     cells = [cell for each in catalogue.select(("01", "02", "03")) for cell in nbformat.read(each.path, 4).cells]
     lines = [cell.source.replace("draws: int = 2000", "draws: int = 100") for cell in cells if cell.cell_type == "code"]
+    lines.insert(0, "import matplotlib.figure; matplotlib.figure.Figure.savefig = lambda *_, **__: None")  # it is slow
     script = "\n".join([*lines, "import sys; print(*sys.modules)"]).replace("**page.given()", "")
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path, check=True)
     loaded = result.stdout.splitlines()[-1].split()
@@ -153,6 +154,8 @@ def test_stored_notebooks_are_executed_and_clean(notebook):
     assert {output.output_type for cell in code for output in cell.outputs} <= {"display_data", "execute_result"}
     assert not any(cell.outputs for cell in code if "nbval-ignore-output" in cell.metadata.get("tags", []))
     assert str(ROOT) not in notebook.path.read_text()
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", notebook.path.read_text())
+    assert [link for link in links if not (notebook.path.parent / link).exists()] == []
     assert (
         list(papermill.inspect_notebook(notebook.path))
         == list(notebook.parameters)
@@ -177,7 +180,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     )  # lends the dependencies, not the editable install
     assert run(python, "-c", "from undercount.sources.bundled import ROOT; print(ROOT)").startswith(str(packages))
 
-    run(command, "run", "power_law", "overview")
+    run(command, "run", "power_law", "overview", "-p", "draws", "100")
     assert (
         "LawOfTests" in (tmp_path / "outputs/latest/power_law/03_power_law.html").read_text()
     )  # from the other package

@@ -222,7 +222,7 @@ def test_a_released_results_folder_takes_a_new_run_and_loses_nothing(tmp_path):
     entry = json.loads((out / "run.json").read_text())["notebooks"]["mine"]
     kept = {name: (out / "mine" / name).read_bytes() for name in ("mine.ipynb", "table.csv", "claims.csv")}
 
-    result = helpers.undercount("run", helpers.write_notebook(tmp_path / "new.ipynb", "1 + 1"), "--out", out)
+    result = helpers.in_process("run", helpers.write_notebook(tmp_path / "new.ipynb", "1 + 1"), "--out", out)
     assert result.returncode == 0, result.stderr
     assert json.loads((out / "run.json").read_text())["notebooks"]["mine"] == entry
     assert {name: (out / "mine" / name).read_bytes() for name in kept} == kept

@@ -13,7 +13,7 @@ from urllib.parse import unquote, urlparse
 import nbformat
 import pandas as pd
 import pytest
-from helpers import ROOT, undercount
+from helpers import ROOT, in_process, undercount
 from playwright.sync_api import expect, sync_playwright
 
 from undercount import occitania
@@ -41,9 +41,6 @@ RUN = [
     "power_law",
     "measured_infections",
     "regional_fit",
-    "detection_rates",
-    "surveillance",
-    "serology_check",
 ]
 
 
@@ -58,15 +55,19 @@ def as_stored(notebook, out):
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    """Every page. nbval has run the slow notebooks, so theirs are made from the stored outputs."""
+    """Every page. nbval has run the other notebooks, so theirs are made from the stored outputs."""
     out = tmp_path_factory.mktemp("site")
     stored = {each.name: as_stored(each, out) for each in catalogue.shipped() if each.name not in RUN}
     (out / "run.json").write_text(record.text(stored))
-    result = undercount("run", *RUN, "-p", "runs", 50, "-p", "draws", 100, "-p", "imputations", 10, "--out", out)
+    result = undercount("run", *RUN, "-p", "runs", 50, "-p", "draws", 100, "--out", out)
     assert (result.returncode, result.stderr) == (0, "") and "could not be made" not in result.stdout
     files = [word for name in ("admissions", "cases", "population") for word in (f"--{name}", example(name))]
-    assert undercount("detection", *files, "--out", out / "own").returncode == 0
+    assert in_process("detection", *files, "--out", out / "own").returncode == 0
     return out
+
+
+EQUATIONS_CUT_OFF = """[...document.querySelectorAll('.equation')]
+    .filter(each => each.scrollWidth > each.clientWidth).map(each => each.textContent)"""
 
 
 @pytest.mark.parametrize("width", [1280, 375])
@@ -80,6 +81,7 @@ def test_every_page_works_offline(browser, site, width):
     for path in pages:
         page.goto(path.as_uri())
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
+        assert page.evaluate(EQUATIONS_CUT_OFF) == [], path
         assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt.length > 30)"), path
         assert "$" not in page.inner_text("main") and "\\" not in page.inner_text("main"), path
         for link in map(urlparse, page.evaluate("[...document.links].map(link => link.href)")):
@@ -88,6 +90,15 @@ def test_every_page_works_offline(browser, site, width):
             assert link.scheme == "file" and os.path.isfile(unquote(link.path)), (path, link)
             assert not link.fragment or page.locator(f"#{link.fragment}").count()
     assert faults == []
+
+
+def test_a_wide_table_scrolls_under_the_names_of_its_rows_on_a_phone(browser, site):
+    page = browser.new_page(viewport={"width": 375, "height": 800})
+    page.goto((site / "countries/14_countries.html").as_uri())
+    table = page.locator(".table", has_text="Survey inside the interval")
+    assert table.evaluate("table => (table.scrollLeft = 1000, table.scrollLeft)") > 0
+    name, *_, last = (cell.bounding_box() for cell in table.locator("th").all())
+    assert 0 <= name["x"] < last["x"] < last["x"] + last["width"] <= 375
 
 
 def test_claims_are_filtered(browser, site):
@@ -152,7 +163,7 @@ def test_a_full_run_passes_on_its_fresh_fit_and_leaves_no_claim_unrun(site):
     record = json.loads((site / "run.json").read_text())
     assert record["seeds"]["regional_fit"] == 2020
     assert (
-        record["notebooks"]["surveillance"]["checksums"]["pullano2020/LICENSE"]
+        record["notebooks"]["regional_fit"]["checksums"]["pullano2020/LICENSE"]
         == downloads.registry()["pullano2020/LICENSE"].sha256
     )
     rates = pd.read_csv(site / "regional_fit/detection_rates.csv")
@@ -161,13 +172,17 @@ def test_a_full_run_passes_on_its_fresh_fit_and_leaves_no_claim_unrun(site):
 
 @pytest.fixture(scope="module")
 def lab(tmp_path_factory):
-    """A JupyterLab of our own on the loopback address: its folder, and the address of a notebook in it."""
+    """What `make lab` starts, on the loopback address and in a copy of the project: that copy, and its address."""
     folder, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
+    for name in ("notebooks", "lib"):
+        shutil.copytree(ROOT / name, folder / name)
+    plan = subprocess.run(["make", "--dry-run", "lab"], cwd=ROOT, capture_output=True, text=True, check=True).stdout
     private = {
         f"JUPYTER{name}_DIR": str(folder / name)
         for name in ("_RUNTIME", "_CONFIG", "_DATA", "LAB_WORKSPACES", "LAB_SETTINGS")
     }
     options = [
+        *re.search(r"bin/jupyter lab(.*)", plan)[1].split(),
         "--no-browser",
         "--allow-root",
         "--ip=127.0.0.1",
@@ -185,35 +200,60 @@ def lab(tmp_path_factory):
             assert server.poll() is None
             time.sleep(0.2)
         url = json.loads(next((folder / "_RUNTIME").glob("jpserver-*.json")).read_text())["url"]
-        yield folder, lambda name: f"{url}lab/workspaces/{name[:2]}/tree/{name}?token={token}"
+        yield folder, f"{url}?token={token}"
     finally:
         server.terminate()
         server.wait(30)
+
+
+@pytest.fixture(scope="module")
+def tab(browser, lab):
+    """One for all tests, since JupyterLab is slow to load. It has what `make lab` opens."""
+    page = browser.new_page(viewport={"width": 1280, "height": 1600})
+    page.set_default_timeout(120_000)
+    page.goto(lab[1])
+    page.wait_for_function("window.jupyterapp?.shell.currentWidget?.context?.isReady")
+    yield page
+    page.close()
+
+
+@pytest.mark.needs("jupyterlab")
+def test_make_lab_opens_the_first_notebook_and_its_link_leads_to_the_equations(tab):
+    assert tab.evaluate("jupyterapp.shell.currentWidget.context.path") == "notebooks/01_occitania.ipynb"
+    tab.evaluate("""() => {
+        const notebook = jupyterapp.shell.currentWidget.content;
+        const linking = notebook.widgets.find(cell => cell.model.sharedModel.source.includes("sir/model.py)"));
+        return notebook.scrollToCell(linking);
+    }""")
+    tab.locator("a[href*='lib/undercount_equations/sir/model.py']").first.click()
+    first_line = (ROOT / "lib/undercount_equations/sir/model.py").read_text().partition("\n")[0]
+    expect(tab.locator(".jp-FileEditor")).to_contain_text(first_line, timeout=120_000)
 
 
 @pytest.mark.parametrize(
     "name", ["01_occitania.ipynb", pytest.param("07_robustness.ipynb", marks=pytest.mark.downloads)]
 )
 @pytest.mark.needs("jupyterlab")
-def test_each_slider_redraws_its_figure_in_jupyterlab(browser, lab, name):
-    folder, address = lab
+def test_each_slider_redraws_its_figure_in_jupyterlab(tab, lab, name):
     notebook = nbformat.read(ROOT / "notebooks" / name, 4)
-    last = next(
-        at for at, cell in enumerate(notebook.cells) if re.search(r"explore\(|sliders.occitania\(", cell.source)
-    )
-    notebook.cells = notebook.cells[: last + 1]
-    if "refit_all(" in notebook.cells[3].source:  # the sliders need one scenario only
-        notebook.cells = [notebook.cells[at] for at in (1, 2, 3, last - 1, last)]
-        notebook.cells[2].source = notebook.cells[2].source.replace("workers, scheduler", "1, names=[robustness.MAIN]")
-    nbformat.write(notebook, folder / name)
+    code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+    sliders = next(source for source in code if re.search(r"explore\(|sliders.occitania\(", source))
+    start = "\n".join([*code[:3], *(source for source in code if source.startswith("def draw("))])
+    start = start.replace("workers, scheduler", "1, names=[robustness.MAIN]")  # the sliders need one scenario only
+    notebook.cells = [nbformat.v4.new_code_cell(f"%%capture\n{start}"), nbformat.v4.new_code_cell(sliders)]
+    notebook.cells[0].metadata.jupyter = {"source_hidden": True}
+    nbformat.write(notebook, lab[0] / name)
 
-    page = browser.new_page(viewport={"width": 1280, "height": 9000})
-    page.goto(address(name))
-    page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'", timeout=120_000
+    tab.evaluate("path => void jupyterapp.commands.execute('docmanager:open', {path})", name)
+    tab.wait_for_function(
+        """path => {
+            const shown = jupyterapp.shell.currentWidget;
+            return shown.context.path === path && shown.sessionContext.session?.kernel?.status === "idle";
+        }""",
+        arg=name,
     )
-    page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
-    image, handles = page.locator("img.widget-image"), page.locator(".noUi-handle")
+    tab.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+    image, handles = tab.locator("img.widget-image:visible"), tab.locator(".noUi-handle:visible")
     expect(image).to_be_visible(timeout=240_000)
     expect(handles).to_have_count(4 if name.startswith("01") else 3)
     for handle in handles.all():
@@ -221,4 +261,3 @@ def test_each_slider_redraws_its_figure_in_jupyterlab(browser, lab, name):
         handle.press("ArrowLeft")
         expect(image).not_to_have_attribute("src", source, timeout=30_000)
         assert image.screenshot() != before
-    page.close()

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import nbformat
 import pytest
-from helpers import ROOT, assert_refused, undercount, write_notebook
+from helpers import ROOT, assert_refused, in_process, undercount, write_notebook
 from PIL import Image
 
 from undercount import InputError
@@ -42,7 +42,7 @@ def test_a_copy_is_checked_against_itself(tmp_path):
         'page.answer(f"{joint_carriers * extra}"); page.close()',
     )
     path = mine(tmp_path / "02_three_explanations.ipynb", widened, *cells)
-    result = undercount("run", path, "-p", "joint_carriers", 2, "-p", "extra", 4, "--out", tmp_path / "out")
+    result = in_process("run", path, "-p", "joint_carriers", 2, "-p", "extra", 4, "--out", tmp_path / "out")
     assert result.returncode == 0, result.stderr
     assert entries(tmp_path / "out")["three_explanations"]["summary"]["answer"] == "8.0"
 
@@ -105,7 +105,7 @@ def test_a_boolean_is_no_number():
 
 def test_a_parameter_of_only_some_notebooks_is_said(tmp_path):
     paths = mine(tmp_path / "one.ipynb", "a: int = 1"), mine(tmp_path / "two.ipynb", "b: int = 1")
-    assert "a is set in one only" in undercount("run", *paths, "-p", "a", 2, "--out", tmp_path / "out").stdout
+    assert "a is set in one only" in in_process("run", *paths, "-p", "a", 2, "--out", tmp_path / "out").stdout
 
 
 def test_a_second_run_into_one_folder_waits_and_both_results_stay(tmp_path):
@@ -118,14 +118,14 @@ def test_a_second_run_into_one_folder_waits_and_both_results_stay(tmp_path):
 
 def test_a_cut_off_record_is_recovered_and_a_newer_one_is_left_alone(tmp_path):
     out, paths = tmp_path / "out", [write_notebook(tmp_path / f"{name}.ipynb", "1") for name in ("one", "two")]
-    assert undercount("run", *paths, "--out", out).returncode == 0
+    assert in_process("run", *paths, "--out", out).returncode == 0
     first, second = entries(out)
     whole = (out / "run.json").read_text()
     (out / "run.json").write_text(whole[:-60])
-    assert undercount("run", tmp_path / f"{second}.ipynb", "--out", out).returncode == 0
+    assert in_process("run", tmp_path / f"{second}.ipynb", "--out", out).returncode == 0
     assert set(entries(out)) == {first, second}
     (out / "run.json").write_text(newer := whole.replace('"format": 1', '"format": 2'))
-    assert_refused(undercount("run", paths[0], "--out", out), "format 2", "Upgrade")
+    assert_refused(in_process("run", paths[0], "--out", out), "format 2", "Upgrade")
     assert (out / "run.json").read_text() == newer
 
 
@@ -140,7 +140,7 @@ def test_what_a_killed_run_left_is_cleared_by_the_next(tmp_path):
     process.kill()
     process.wait()
     assert list(out.glob(".undercount-*"))
-    assert undercount("run", write_notebook(tmp_path / "quick.ipynb", "1"), "--out", out).returncode == 0
+    assert in_process("run", write_notebook(tmp_path / "quick.ipynb", "1"), "--out", out).returncode == 0
     assert not list(out.glob(".*"))
 
 
@@ -151,7 +151,7 @@ def test_a_notebooks_own_claims_and_summary_are_kept(tmp_path):
         'from undercount.display.page import Page\npage = Page("mine", globals())\npage.answer("Twelve.")\npage.close()'
     )
     path = mine(tmp_path / "mine.ipynb", OUT, f"from pathlib import Path\n{writes}", page)
-    result = undercount("run", path, "--out", tmp_path / "out")
+    result = in_process("run", path, "--out", tmp_path / "out")
     assert (result.returncode, result.stderr) == (0, "")
     assert {name: (tmp_path / "out/mine" / name).read_text() for name in own} == own
     assert entries(tmp_path / "out")["mine"]["summary"] == {"answer": "Twelve."}

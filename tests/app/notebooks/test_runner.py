@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -8,9 +9,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import nbformat
 import pandas as pd
+import papermill
 import psutil
 import pytest
-from helpers import ROOT, assert_refused, undercount, write_notebook
+from helpers import ROOT, assert_refused, in_process, undercount, write_notebook
 
 pytestmark = pytest.mark.slow
 
@@ -41,12 +43,12 @@ def record(folder):
     ],
 )
 def test_bad_input_is_refused_before_anything_is_written(tmp_path, arguments, words):
-    assert_refused(undercount("run", *arguments.split(), "--out", tmp_path / "out"), *words)
+    assert_refused(in_process("run", *arguments.split(), "--out", tmp_path / "out"), *words)
     assert not (tmp_path / "out").exists()
 
 
 def test_the_list_names_notebooks_and_parameters():
-    listed = undercount("run", "--list").stdout
+    listed = in_process("run", "--list").stdout
     assert (
         all(path.stem in listed for path in OCCITANIA.parent.glob("*.ipynb"))
         and "r0 = 2.2  People infected by one" in listed
@@ -77,20 +79,32 @@ def test_two_runs_at_once_each_keep_their_parameter_and_their_interpreter(tmp_pa
     assert "With your settings the model gives <strong>2.28%" in index and ">differs<" not in index
 
 
+def claiming(path, name, value):
+    """A small notebook in the place of a shipped one, with one of its claims."""
+    page = f"from undercount.display.page import Page\npage = Page({path.stem!r}, globals())"
+    notebook = nbformat.read(
+        write_notebook(path, 'out: str = ""', page, f"page.claim({name!r}, {value}); page.close()"), 4
+    )
+    notebook.cells[1].metadata.tags = ["parameters"]
+    nbformat.write(notebook, path)
+    return path
+
+
 def test_a_failure_names_its_cell_and_spares_everything_else(tmp_path):
     out, broken = tmp_path / "out", write_notebook(tmp_path / "broken.ipynb", "x = 0", "1 / x")
     (out / "occitania").mkdir(parents=True)
     for mine in ("notes.txt", "occitania/notes.txt"):
         (out / mine).write_text("mine")
-    result = undercount("run", broken, "occitania", "--out", out)
+    result = in_process("run", broken, claiming(tmp_path / "occitania.ipynb", "occitania_predicted", 4.2), "--out", out)
     assert result.returncode == 1 and "cell In [2] (`1 / x`) raised ZeroDivisionError" in result.stderr
-    assert (out / "broken/failed.ipynb").exists() and (out / "occitania/01_occitania.html").exists()
+    assert (out / "broken/failed.ipynb").exists() and (out / "occitania/occitania.html").exists()
 
-    assert undercount("run", "three_explanations", "--out", out).returncode == 0
-    assert (
-        claim(out, "occitania_predicted").verdict == "calibrated"
-        and claim(out, "asymptomatic_cruise").verdict == "reproduced"
-    )
+    later = claiming(tmp_path / "power_law.ipynb", "power_law_exponent", 0)
+    assert in_process("run", later, "--out", out).returncode == 0
+    assert [claim(out, name).verdict for name in ("occitania_predicted", "power_law_exponent")] == [
+        "reproduced",
+        "differs",
+    ]
     assert [path.read_text() for path in out.rglob("notes.txt")] == ["mine", "mine"]
 
 
@@ -110,7 +124,7 @@ def test_a_users_file_is_never_replaced(tmp_path, mine):
     (path := tmp_path / "out" / mine).parent.mkdir(parents=True)
     path.write_text("mine")
     assert_refused(
-        undercount("run", write_notebook(tmp_path / "tiny.ipynb", "1"), "--out", tmp_path / "out"), mine, "--out"
+        in_process("run", write_notebook(tmp_path / "tiny.ipynb", "1"), "--out", tmp_path / "out"), mine, "--out"
     )
     assert path.read_text() == "mine"
 
@@ -148,51 +162,36 @@ def test_an_interruption_leaves_no_kernel_and_no_file(tmp_path, number):
     assert not os.listdir(tmp_path / "out")
 
 
-def papermill(tmp_path, *arguments):
-    return subprocess.run(
-        [sys.executable, "-m", "papermill", OCCITANIA, "out.ipynb", *arguments],
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-    )
-
-
-def test_plain_papermill_applies_a_parameter(tmp_path):
-    assert papermill(tmp_path, "-p", "r0", "2.1").returncode == 0
-    assert "your settings" in (tmp_path / "out.ipynb").read_text() and os.listdir(tmp_path) == ["out.ipynb"]
+def test_the_manuals_sweep_gathers_plain_papermills_runs_in_one_table(tmp_path, monkeypatch, capsys):
+    """Its block is marked `py`, so that `test_docs.py` does not run it too. The default value is left out here."""
+    code, table = re.search(
+        r"```py\n(.*?)```\s*```text\n(.*?)```", (ROOT / "docs/usage.md").read_text(), re.DOTALL
+    ).groups()
+    (tmp_path / "notebooks").symlink_to(ROOT / "notebooks")
+    monkeypatch.chdir(tmp_path)
+    exec(code.replace("2.2, ", ""), {})
+    shown = [line.split() for line in table.splitlines() if not line.startswith("2.2")]
+    assert [line.split() for line in capsys.readouterr().out.splitlines()] == shown
+    assert set(pd.read_csv("outputs/sweep/claims.csv").r0) == {2.1, 2.3}
 
 
 @pytest.mark.parametrize(
-    ("name", "value", "message"), [("ro", "2.1", "Unknown parameter 'ro'"), ("r0", "True", "r0 cannot be")]
+    ("name", "value", "message"), [("ro", 2.1, "Unknown parameter 'ro'"), ("r0", True, "r0 cannot be")]
 )
-def test_plain_papermill_refuses_a_bad_parameter(tmp_path, name, value, message):
-    result = papermill(tmp_path, "-p", name, value)
-    assert result.returncode and message in result.stderr
+def test_plain_papermill_refuses_a_bad_parameter(name, value, message):
+    with pytest.raises(papermill.PapermillExecutionError, match=message):
+        papermill.execute_notebook(OCCITANIA, None, {name: value})
 
 
-def test_nbval_fails_when_a_stored_number_is_altered(tmp_path):
-    notebook = nbformat.read(OCCITANIA, 4)
-    notebook.cells = notebook.cells[:4]
-    stored = nbformat.writes(notebook)
-    assert stored.count("**1.3%**") == 1
-    (tmp_path / "altered.ipynb").write_text(stored.replace("**1.3%**", "**1.7%**"))
-    result = subprocess.run(
-        [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "altered.ipynb"],
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-    )
-    assert result.returncode == 1 and "1 failed" in result.stdout and "1.7%" in result.stdout
-
-
-def test_nbval_fails_when_a_figure_draws_something_else(tmp_path):
-    notebook = nbformat.read(OCCITANIA, 4)
-    notebook.cells = notebook.cells[:4]
-    wrong = "figure = model.plot(); line = figure.axes[0].lines[0]; line.set_ydata(-100 * line.get_ydata())\n"
-    notebook.cells[3].source = notebook.cells[3].source.replace(
-        "page.figure(model.plot()", f"{wrong}page.figure(figure"
-    )
+def test_nbval_fails_when_a_stored_number_is_altered_or_a_figure_draws_something_else(tmp_path):
+    notebook = nbformat.read(ROOT / "notebooks/08_serology_check.ipynb", 4)
+    notebook.cells = notebook.cells[:6]
+    figure, answer = notebook.cells[4:]
+    figure.source = f"curves['OCC']['Dimeglio'] *= -100\n{figure.source}"
+    stored = answer.outputs[0].data
+    stored["text/markdown"] = stored["text/markdown"].replace("4.5%", "4.9%")
     nbformat.write(notebook, tmp_path / "altered.ipynb")
     line = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "altered.ipynb"]
     result = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
-    assert result.returncode == 1 and "1 failed, 2 passed" in result.stdout and "-420" in result.stdout
+    assert result.returncode == 1 and "2 failed, 3 passed" in result.stdout
+    assert "4.9%" in result.stdout and "-420" in result.stdout
