@@ -36,6 +36,9 @@ def pytest_collection_modifyitems(items):
     absent = {notebook.path.name: downloads.missing(*notebook.downloads) for notebook in catalogue.shipped()}
     seeded = {notebook.path.name for notebook in catalogue.shipped() if "seed" in notebook.parameters}
     everything = downloads.missing("")
+    # A worker takes a whole file at a time. With the quick files last, neither waits long for the other at the end.
+    slow = {item.path for item in items if item.path.suffix == ".ipynb" or item.get_closest_marker("slow")}
+    items.sort(key=lambda item: item.path not in slow)
     for item in items:
         if reason := everything if item.get_closest_marker("downloads") else absent.get(item.path.name):
             item.add_marker(pytest.mark.skip(reason=reason))

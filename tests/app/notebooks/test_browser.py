@@ -70,9 +70,8 @@ EQUATIONS_CUT_OFF = """[...document.querySelectorAll('.equation')]
     .filter(each => each.scrollWidth > each.clientWidth).map(each => each.textContent)"""
 
 
-@pytest.mark.parametrize("width", [1280, 375])
-def test_every_page_works_offline(browser, site, width):
-    page, faults = browser.new_page(viewport={"width": width, "height": 800}, offline=True), []
+def test_every_page_works_offline_at_both_widths_and_has_the_same_navigation(browser, site):
+    page, faults, menus = browser.new_page(viewport={"width": 1280, "height": 800}, offline=True), [], set()
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", faults.append)
     page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
@@ -80,16 +79,22 @@ def test_every_page_works_offline(browser, site, width):
     assert len(pages) >= 10
     for path in pages:
         page.goto(path.as_uri())
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
-        assert page.evaluate(EQUATIONS_CUT_OFF) == [], path
         assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt.length > 30)"), path
-        assert "$" not in page.inner_text("main") and "\\" not in page.inner_text("main"), path
+        assert not {"$", "\\"} & set(page.inner_text("main")), path
+        anchors = page.evaluate("[...document.querySelectorAll('[id]')].map(each => each.id)")
         for link in map(urlparse, page.evaluate("[...document.links].map(link => link.href)")):
             if link.scheme == "https":  # a citation
                 continue
             assert link.scheme == "file" and os.path.isfile(unquote(link.path)), (path, link)
-            assert not link.fragment or page.locator(f"#{link.fragment}").count()
-    assert faults == []
+            assert not link.fragment or unquote(link.fragment) in anchors, (path, link)
+        if path.name != "report.html":
+            menus.add(page.inner_text("#pages"))
+            assert page.locator("#sections li").count() == page.locator("main h2").count() > 1, path
+        for width in (375, 1280):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), (path, width)
+            assert page.evaluate(EQUATIONS_CUT_OFF) == [], (path, width)
+    assert faults == [] and len(menus) == 1
 
 
 def test_a_wide_table_scrolls_under_the_names_of_its_rows_on_a_phone(browser, site):
@@ -124,13 +129,10 @@ def test_teaching_cells_are_open_other_code_is_one_click_away_and_equations_are_
     assert page.inner_text("main").partition("Answer.")[0].count("Code") == 1
 
 
-def test_the_first_page_has_the_three_results_and_every_page_has_the_same_navigation(browser, site):
-    page, menus = browser.new_page(viewport={"width": 1280, "height": 800}), set()
-    for path in [*site.glob("*/[0-9]*.html"), site / "claims.html", site / "index.html"]:
-        page.goto(path.as_uri())
-        menus.add(page.inner_text("#pages"))
-        assert page.locator("#sections li").count() == page.locator("main h2").count() > 1
-    assert len(menus) == 1 and page.locator("main section").count() == 3
+def test_the_first_page_has_the_three_results(browser, site):
+    page = browser.new_page(viewport={"width": 1280, "height": 800})
+    page.goto((site / "index.html").as_uri())
+    assert page.locator("main section").count() == 3
     assert page.locator("main section img").count() == 3 and page.locator("nav .group").count() == 4
     for words in ("1.3%", "2.4%", "first carriers", "−0.51"):
         assert words in "".join(page.locator("main section").all_inner_texts())

@@ -69,9 +69,9 @@ def test_a_users_notebook_keeps_its_results_and_every_kind_of_output(tmp_path):
     nbformat.write(notebook, path)
     (long := tmp_path / ("t" * 120)).mkdir()
     out = tmp_path / "rés{1}"
-    for _ in range(2):
-        result = undercount("run", "work/own.ipynb", "--out", out.name, cwd=tmp_path, TMPDIR=long)
-        assert (result.returncode, result.stderr) == (0, "")
+    assert in_process("run", path, "--out", out).returncode == 0  # for the next run to replace
+    result = undercount("run", "work/own.ipynb", "--out", out.name, cwd=tmp_path, TMPDIR=long)
+    assert (result.returncode, result.stderr) == (0, "")
     page = (out / "own/own.html").read_text()
     assert (out / "own/sub/a.csv").read_text() == "found it 0.33" and 'href="sub/a.csv"' in page
     assert "own/own.html" in (out / "index.html").read_text()

@@ -129,19 +129,16 @@ def test_a_users_file_is_never_replaced(tmp_path, mine):
     assert path.read_text() == "mine"
 
 
-def test_without_downloads_a_notebook_is_skipped_and_the_reference_is_used(tmp_path):
-    result = undercount(
-        "run", "regional_fit", "surveillance", "detection_rates", "--out", tmp_path / "a", UNDERCOUNT_DATA=tmp_path
-    )
+def test_without_downloads_a_notebook_is_skipped_and_the_reference_is_used(tmp_path, monkeypatch):
+    monkeypatch.setenv("UNDERCOUNT_DATA", str(tmp_path))
+    result = in_process("run", "regional_fit", "surveillance", "detection_rates", "--out", tmp_path / "a")
     assert result.returncode == 0 and "undercount data" in result.stdout
     assert (
         claim(tmp_path / "a", "delay_may").verdict == "not run"
         and claim(tmp_path / "a", "detection_w20").verdict == "reproduced"
     )
     assert "stored reference" in (tmp_path / "a/detection_rates/05_detection_rates.html").read_text()
-    assert (
-        undercount("run", "regional_fit", "--strict", "--out", tmp_path / "b", UNDERCOUNT_DATA=tmp_path).returncode == 1
-    )
+    assert in_process("run", "regional_fit", "--strict", "--out", tmp_path / "b").returncode == 1
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
