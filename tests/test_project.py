@@ -165,8 +165,10 @@ def test_stored_notebooks_are_executed_and_clean(notebook):
 
 @pytest.mark.slow
 def test_the_wheel_works_outside_the_checkout(tmp_path):
+    lent = {"PYTHONPATH": "", "JUPYTER_PATH": f"{sys.prefix}/share/jupyter"}  # nbconvert's templates are there
+
     def run(*line):
-        result = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, env=os.environ | {"PYTHONPATH": ""})
+        result = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, env=os.environ | lent)
         assert result.returncode == 0, result.stderr
         return result.stdout.strip()
 

@@ -122,7 +122,7 @@ def test_teaching_cells_are_open_other_code_is_one_click_away_and_equations_are_
     shown = page.inner_text("main")
     assert "def run(" in shown and not any(code in shown for code in ("r0: float", "page.answer", "def next_day"))
     page.locator("main summary").first.click()
-    page.get_by_role("link", name="equations/sir/model.py").click()
+    page.get_by_role("link", name="sir/model.py").first.click()
     for code in ("r0: float", "def next_day"):
         expect(page.locator("pre:visible", has_text=code).first).to_be_visible()
     assert page.locator("math mfrac").first.bounding_box()["height"] > 25
@@ -164,10 +164,8 @@ def test_a_full_run_passes_on_its_fresh_fit_and_leaves_no_claim_unrun(site):
     assert "a fresh fit" in (site / "power_law/03_power_law.html").read_text()
     record = json.loads((site / "run.json").read_text())
     assert record["seeds"]["regional_fit"] == 2020
-    assert (
-        record["notebooks"]["regional_fit"]["checksums"]["pullano2020/LICENSE"]
-        == downloads.registry()["pullano2020/LICENSE"].sha256
-    )
+    checksums = record["notebooks"]["regional_fit"]["checksums"]
+    assert checksums and all(downloads.registry()[path].sha256 == found for path, found in checksums.items())
     rates = pd.read_csv(site / "regional_fit/detection_rates.csv")
     assert rates.groupby("region").size().tolist() == [7] * 13
 
