@@ -33,7 +33,7 @@ def pytest_collection_modifyitems(items):
     from undercount.notebooks import catalogue
     from undercount.sources import downloads
 
-    absent = {notebook.path.name: downloads.missing(*notebook.downloads) for notebook in catalogue.shipped()}
+    absent = {each.path.name: downloads.missing(*each.downloads, *each.optional) for each in catalogue.shipped()}
     seeded = {notebook.path.name for notebook in catalogue.shipped() if "seed" in notebook.parameters}
     everything = downloads.missing("")
     # A worker takes a whole file at a time. With the quick files last, neither waits long for the other at the end.

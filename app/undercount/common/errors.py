@@ -10,6 +10,10 @@ from undercount_equations.errors import FitError as FitError  # its released hom
 class InputError(ValueError):
     """A file, option or parameter cannot be used. The message names the place and the remedy."""
 
+    def _render_traceback_(self) -> list[str]:
+        """What Jupyter shows in place of the traceback."""
+        return [f"InputError: {self}"]
+
 
 def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:

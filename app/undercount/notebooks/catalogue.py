@@ -16,6 +16,7 @@ class Notebook:
     question: str
     parameters: dict[str, Parameter]
     downloads: tuple[str, ...]  # folders of the registry, from the notebook's metadata
+    optional: tuple[str, ...] = ()  # those that it reads if they are there
 
     @property
     def name(self) -> str:
@@ -46,7 +47,8 @@ def read(path: Path) -> Notebook:
         question = sources[0][0].partition("\n")[0].lstrip("# ")
     except (ValueError, LookupError, TypeError, SyntaxError):
         raise InputError(f"{path} is not a readable notebook: open it in JupyterLab and save it again.") from None
-    return Notebook(path, question, parameters, tuple(content["metadata"].get("undercount", {}).get("downloads", [])))
+    needs = content["metadata"].get("undercount", {})
+    return Notebook(path, question, parameters, tuple(needs.get("downloads", [])), tuple(needs.get("optional", [])))
 
 
 def shipped() -> list[Notebook]:

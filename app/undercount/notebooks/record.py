@@ -73,7 +73,8 @@ def foreign(out: Path, entries: dict[str, Record], notebooks: list[Notebook]) ->
 
 def checksums(notebook: Notebook, values: dict[str, Any]) -> dict[str, str]:
     """SHA-256 of the downloads and of the user's files that a notebook reads."""
-    found = {path: entry.sha256 for path, entry in downloads.registry().items() if path.startswith(notebook.downloads)}
+    read = (*notebook.downloads, *(folder for folder in notebook.optional if not downloads.missing(folder)))
+    found = {path: entry.sha256 for path, entry in downloads.registry().items() if path.startswith(read)}
     files = [values[name] for name, p in notebook.parameters.items() if p.allowed == "file" and values.get(name)]
     return found | {file: pooch.file_hash(file) for file in files}
 

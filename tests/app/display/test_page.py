@@ -28,7 +28,7 @@ def answers(name, *edits):
     notebook.cells = [nbformat.v4.new_code_cell(source) for source in sources]
     NotebookClient(notebook, kernel_name="python3", allow_errors=True).execute()
     firsts = [cell.outputs[0] for cell in notebook.cells if cell.outputs]
-    return [first.evalue if "evalue" in first else first.data["text/markdown"] for first in firsts]
+    return ["\n".join(first.traceback) if "traceback" in first else first.data["text/markdown"] for first in firsts]
 
 
 def test_an_edited_sensitivity_takes_effect():
@@ -43,7 +43,12 @@ def test_an_edited_delay_takes_effect_and_is_checked():
     first, later, refused = answers(
         "11_own_epidemic.ipynb", (usual, "admission_delay: float = 20"), (usual, "admission_delay: float = -1")
     )
-    assert first != later and later.startswith("**Answer.**") and "admission_delay cannot be '-1'" in refused
+    assert (
+        first != later
+        and later.startswith("**Answer.**")
+        and refused.startswith("InputError: ")
+        and "admission_delay cannot be '-1'" in refused
+    )
 
 
 def test_a_notebook_exported_as_a_script_keeps_its_parameters(tmp_path):

@@ -165,6 +165,7 @@ def test_a_full_run_passes_on_its_fresh_fit_and_leaves_no_claim_unrun(site):
     record = json.loads((site / "run.json").read_text())
     assert record["seeds"]["regional_fit"] == 2020
     checksums = record["notebooks"]["regional_fit"]["checksums"]
+    assert any(path.startswith("italy/") for path in record["notebooks"]["measured_infections"]["checksums"])
     assert checksums and all(downloads.registry()[path].sha256 == found for path, found in checksums.items())
     rates = pd.read_csv(site / "regional_fit/detection_rates.csv")
     assert rates.groupby("region").size().tolist() == [7] * 13

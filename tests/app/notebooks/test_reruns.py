@@ -38,6 +38,18 @@ def rerun(capsys, monkeypatch, tmp_path):
     return run
 
 
+def test_the_explanations_answer_for_the_target_that_was_given(rerun):
+    said = rerun("three_explanations", ["page.answer", "readings.splits"], target=4, profile="solved")
+    assert "4% takes either **95% as many" in said and "would do too" in said and "2.4%" not in said
+    assert "already below 4% in `printed`, `scaled` and `solved`" in said
+
+
+@pytest.mark.downloads
+@pytest.mark.parametrize(("delay", "winner"), [(12, "a stricter lockdown, in the reading `solved`"), (20, "`printed`")])
+def test_the_closest_match_to_the_admissions_turns_with_the_delay(rerun, delay, winner):
+    assert winner in rerun("against_admissions", ["page.answer"], delay=delay).partition("What they do show")[0]
+
+
 def test_the_overview_of_a_run_without_the_main_numbers_claims_nothing(rerun, tmp_path):
     pd.read_csv(REFERENCE / "claims.csv").query("id == 'participants'").to_csv(tmp_path / "claims.csv", index=False)
     said = rerun("overview", results=str(tmp_path))

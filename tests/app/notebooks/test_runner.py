@@ -76,7 +76,7 @@ def test_two_runs_at_once_each_keep_their_parameter_and_their_interpreter(tmp_pa
         assert "r0 = 2.16 (default 2.2)" in changed.partition("<h2")[0] and "Changed run" not in usual
         assert ("ignores your r0" in changed) == name.startswith("occitania") and "ignores your" not in usual
     index = (tmp_path / "2.16/index.html").read_text()
-    assert "With your settings the model gives <strong>2.28%" in index and ">differs<" not in index
+    assert "<code>printed</code> gives <strong>2.28%" in index and ">differs<" not in index
 
 
 def claiming(path, name, value):
