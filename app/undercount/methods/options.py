@@ -51,6 +51,10 @@ Encoding = Annotated[
     str | None,
     Option("For files that are neither Unicode nor Western European, such as cp1251.", READING, "NAME"),
 ]
+Sheet = Annotated[
+    Pairs,
+    Option("The sheet of a workbook to read. A prefix such as deaths: names one file.", READING, "NAME", repeats=True),
+]
 
 
 def flag(name: str) -> str:

@@ -8,6 +8,7 @@ from undercount.reader.cells import age_units, calendar, labels, numbers
 from undercount.reader.columns import regions, splits
 from undercount.reader.columns.lacking import Lack, column_option
 from undercount.reader.columns.synonyms import column_key
+from undercount.reader.tables import wide
 from undercount.reader.tables.table import Table
 
 ROLES = ("region", "age", "sex", "variable", "level")  # that a population has a use for
@@ -88,12 +89,8 @@ def _reshape(table: Table) -> None:
     """Bring two common layouts to one row per stratum with one column per variable."""
     sexes = [column for column in table.cells if column in labels.SEXES]
     if len(sexes) == 2 and not table.find("sex"):
-        cells = table.cells.drop(columns=table.find("population") or [])
-        long = cells.melt(
-            [c for c in cells if c not in sexes], var_name="sex", value_name="population", ignore_index=False
-        )
-        table.cells = long.set_axis([f"{row} ({sex})" for row, sex in long.sex.items()])
-        table.note(f"took columns {' and '.join(sexes)} for the population by sex.")
+        table.cells = table.cells.drop(columns=table.find("population") or [])
+        wide.to_rows(table, sexes, "sex", "population")
     if (variable := table.find("variable")) and (level := table.find("level")):
         names = table.each(variable, column_key)
         margins = {name: table.cells[level].where(names == name, "") for name in names.unique() if name}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from undercount.methods import options
 from undercount.methods.epidemic.given import LONGEST, Delays, Epidemic, Given, Layout, Ranged, Run, Sources
-from undercount.methods.options import MAIN, READING, Column, Encoding, File, Option, Pairs, Where, method
+from undercount.methods.options import MAIN, READING, Column, Encoding, File, Option, Pairs, Sheet, Where, method
 from undercount_equations import covid
 
 if TYPE_CHECKING:
@@ -128,7 +128,10 @@ def detection(
     ] = None,
     encoding: Encoding = None,
     date_order: Annotated[
-        str | None, Option("For dates that do not show it.", READING, choices=("day-first", "month-first"))
+        str | None,
+        Option(
+            "For dates that do not show it, or that only seem swapped.", READING, choices=("day-first", "month-first")
+        ),
     ] = None,
     not_cumulative: Annotated[
         bool, Option("Accept every undeclared series as new counts, unchecked.", READING)
@@ -136,6 +139,7 @@ def detection(
     seed: Annotated[int, Option("For the draws behind the intervals.", MORE, limits=(0, 2**32))] = 2020,
     progress: Annotated[bool, Option("Show a progress bar.")] = False,
     refit: Annotated[bool, Option("Repeat the fit under other assumptions, for `sensitivity`.")] = True,
+    sheet: Sheet = None,
 ) -> "Detection":
     """Estimate, week by week, how many were infected and what share of them testing found.
 
@@ -157,7 +161,9 @@ def detection(
     from undercount.methods.epidemic import analysis  # slow to import
 
     sources = Sources(admissions, deaths, cases, population, serology, prevalence, tests, contacts, country)
-    layout = Layout(column, where, counts, start, end, empty, absent, gaps, weeks, encoding, date_order, not_cumulative)
+    layout = Layout(
+        column, where, counts, start, end, empty, absent, gaps, weeks, encoding, date_order, not_cumulative, sheet
+    )
     delays = Delays(incubation_delay, admission_delay, death_delay, test_delay, antibody_delay, antibody_half_life)
     epidemic = Epidemic(
         cases_are,

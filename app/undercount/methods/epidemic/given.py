@@ -37,6 +37,7 @@ class Layout(NamedTuple):
     encoding: str | None
     date_order: str | None
     not_cumulative: bool
+    sheet: Pairs
 
 
 class Delays(NamedTuple):

@@ -7,20 +7,21 @@ import pandas as pd
 
 from undercount.common.errors import InputError, check_choice
 from undercount.methods import accounts
+from undercount.methods.epidemic import coverage
 from undercount.methods.epidemic.given import Given, Layout
 from undercount.reader import population
 from undercount.reader.columns import lacking, regions
 from undercount.reader.columns.hints import Hints, Pairs, pairs
 from undercount.reader.columns.regions import ALL
 from undercount.reader.columns.synonyms import SYNONYMS
-from undercount.reader.counts import age_coverage, count_columns, kinds, matching, mixing, mixups, prevalence
+from undercount.reader.counts import age_coverage, count_columns, entries, kinds, matching, mixing, mixups, prevalence
 from undercount.reader.counts.count_columns import SERIES, TESTS, CountColumns
 from undercount.reader.counts.counting import Counts, read_counts
 from undercount.reader.counts.matching import Place
 from undercount.reader.counts.mixing import Mixing
 from undercount.reader.counts.prevalence import Surveys
 from undercount.reader.counts.rules import Rules
-from undercount.reader.tables import date_headers, opening
+from undercount.reader.tables import opening, totals, wide
 from undercount.reader.tables.table import NothingLeft, Source, Table
 from undercount.sources import spf
 
@@ -76,7 +77,7 @@ def _open(source: Source, role: str, hints: Hints) -> Table:
     if role == "population":
         return opening.read(source, role, (role,), hints, population.ROLES)
     table = opening.read(source, role, (role,), hints, count_columns.ROLES)
-    date_headers.to_rows(table, role)
+    wide.dates_to_rows(table, role)
     return table
 
 
@@ -88,7 +89,7 @@ def read(given: Given, by_age: list[str]) -> Files:
     if named.contacts is not None and named.country:
         raise InputError("--contacts and --country both say who meets whom. Give one of the two.")
     sources = {role: source for role in (*FILES, TESTS) if (source := getattr(named, role)) is not None}
-    hints = Hints.given(layout.column, layout.where, layout.encoding, ROLES)
+    hints = Hints.given(layout.column, layout.where, layout.encoding, ROLES, layout.sheet)
     rules = _rules(layout)
     declared = declared_kinds(layout.counts, list(sources))
     tables = {role: _open(source, role, hints) for role, source in sources.items()}
@@ -105,8 +106,10 @@ def read(given: Given, by_age: list[str]) -> Files:
     tests = counts.pop(TESTS, None)
     aliases = spf.ALIASES if any(tables[role].adapted for role in series) else {}
     unpeopled = population.drop_unpeopled(people, counts[series[0]].names)
-    matched = matching.match(matching.without(counts, unpeopled), population.read_population(people), aliases)
+    peopled = {role: matching.keeping(each, set(each.names) - set(unpeopled)) for role, each in counts.items()}
+    matched = matching.match(peopled, population.read_population(people), aliases)
     age_coverage.check(counts, people, by_age)
+    coverage.check(people, matched, counts)
     surveys = {
         role: matching.placed(
             prevalence.read_surveys(tables[role], rules.date_order, rules.weeks), matched, aliases, unpeopled
@@ -141,6 +144,10 @@ def _columns(tables: dict[str, Table], kind: dict[str, str | None], hints: Hints
     lacks = population.lacks(people)
     if not lacks:
         population.once(people)
+    places = {label for column in people.candidates("region") for label in people.labels(column).unique()}
+    for role in kind:
+        if not count_columns.value_of(tables[role], role):
+            wide.regions_to_rows(tables[role], role, {label for label in places if not totals.is_total(label)})
     regions.choose(list(tables.values()))
     layouts = {role: count_columns.of_counts(tables[role], role, kind[role]) for role in kind}
     lacks = [*(lack for each in layouts.values() for lack in each.lacks), *lacks]
@@ -152,10 +159,12 @@ def _columns(tables: dict[str, Table], kind: dict[str, str | None], hints: Hints
 
 def _counts(tables: dict[str, Table], layouts: dict[str, CountColumns], rules: dict[str, Rules]) -> dict[str, Counts]:
     """One message asks about all series that need declaring. The run goes on if no tests fall in its period."""
+    dated = {role: entries.dated(tables[role], layouts[role], rules[role]) for role in layouts if role != TESTS}
+    totals.agree([tables[role] for role in dated])
     found, questions = {}, []
     for role, columns in layouts.items():
         try:
-            found[role] = read_counts(tables[role], columns, rules[role])
+            found[role] = read_counts(tables[role], columns, rules[role], dated.get(role))
         except kinds.Undeclared as error:
             questions.append(str(error))
         except NothingLeft:

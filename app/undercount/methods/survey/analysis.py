@@ -19,10 +19,10 @@ def analyse(sources: Sources, assay: Assay, adjustment: Adjustment) -> Serosurve
     test = assumptions.test(assay.sensitivity, assay.specificity)
     how = assumptions.weighting(adjustment, sources.population is not None)
     coding = assumptions.coding(assay.positive, assay.negative, assay.cutoff, assay.equivocal)
-    hints = Hints.given(sources.column, sources.where, sources.encoding, reading.ROLES)
+    hints = Hints.given(sources.column, sources.where, sources.encoding, reading.ROLES, sources.sheet)
     files = reading.read(
         sources.survey, sources.population, hints, coding, adjustment.by, adjustment.groups, how.strata
     )
     found = Estimates(files, test, how, adjustment.groups)
     inputs = files_among(sources.survey, sources.population)
-    return Serosurvey(found.prevalence, [*found.notes, *files.warnings], inputs, found.overall)
+    return Serosurvey(found.prevalence, found.notes, inputs, found.overall)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
 from undercount.methods import options
-from undercount.methods.options import MAIN, READING, Column, Encoding, File, Option, Where
+from undercount.methods.options import MAIN, READING, Column, Encoding, File, Option, Sheet, Where
 from undercount.methods.survey.given import Adjustment, Assay, Sources
 
 if TYPE_CHECKING:
@@ -65,6 +65,7 @@ def serosurvey(
     column: Column = None,
     where: Where = None,
     encoding: Encoding = None,
+    sheet: Sheet = None,
 ) -> "Serosurvey":
     """Estimate seroprevalence under a sampling design, weighted to a population and corrected for the test.
 
@@ -84,7 +85,7 @@ def serosurvey(
     from undercount.methods.survey import analysis  # slow to import
 
     return analysis.analyse(
-        Sources(survey, population, column, where, encoding),
+        Sources(survey, population, column, where, encoding, sheet),
         Assay(sensitivity, specificity, positive, negative, cutoff, equivocal),
         Adjustment(strata, method, bounds, by, groups),
     )

@@ -12,6 +12,7 @@ class Sources(NamedTuple):
     column: Pairs
     where: Pairs
     encoding: str | None
+    sheet: Pairs
 
 
 class Assay(NamedTuple):

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from undercount.reader import population
-from undercount.reader.cells import age_units
+from undercount.reader.cells import age_units, ages
 from undercount.reader.columns import lacking
 from undercount.reader.columns.hints import Hints
 from undercount.reader.columns.synonyms import SYNONYMS
@@ -29,7 +29,6 @@ class Files(NamedTuple):
     by: str  # as the user typed it
     names: dict[str, str]  # the spelling of each of its groups
     rounds: bool  # whether its groups are separate surveys
-    warnings: list[str]
 
 
 def read(
@@ -51,8 +50,8 @@ def read(
         spf.adapt(other, "population")
         lacks, wanted = population.lacks(other), [*other.cells, *SYNONYMS["age"], *SYNONYMS["sex"], *SYNONYMS["region"]]
     lacking.refuse([*layout.lacks, *lacks], hints)
-    on_columns = [*doubts.unused_results(table, layout, coding), *doubts.nested_clusters(table, layout)]
-    likely = doubts.design_by_numbers(table, layout)
+    doubts.unused_results(table, layout, coding)
+    doubts.nested_clusters(table, layout)
     survey_columns.share_design(table, layout)
     column = survey_columns.by_column(table, by, layout) if by else ""
     rounds = groups == "rounds" or (not groups and bool(column) and survey_columns.is_round(table, column))
@@ -65,5 +64,8 @@ def read(
             f"the rows that --where kept were weighted to all of {Path(known.table.name).name}, as if it described "
             "them alone. If it describes the whole sample, use --by in place of --where."
         )
-    warnings = doubts.unused_design(table, layout, [survey.by, *(matched.variables if matched else [])], likely)
-    return Files(survey, layout, known, matched, by or "", names, rounds, [*warnings, *on_columns])
+    used = [survey.by, *(matched.variables if matched else [])]
+    doubts.unused_design(survey.uncombined, layout, used)
+    for age in set(used) & set(SYNONYMS["age"]):
+        ages.warn_of_code(table, age, survey.counts.tested)
+    return Files(survey, layout, known, matched, by or "", names, rounds)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from undercount.common.text import listing
 from undercount.reader.cells import calendar
-from undercount.reader.cells.labels import MISSING, shown
+from undercount.reader.cells.labels import MISSING, key, shown
 from undercount.reader.tables.table import Table
 from undercount_equations.arrays import Array
 
@@ -142,6 +142,15 @@ def unknown(table: Table, column: str, words: bool = True) -> pd.Series:
         examples = listing(map(repr, map(shown, table.cells[column][found].unique())), 6)
         table.note(f"took {examples} in {table.headers[column]} for an unknown age.")
     return found
+
+
+def warn_of_code(table: Table, column: str, people: pd.Series) -> None:
+    """An old age that more people have than all the ten years below it, as 99 does if it stands for unknown."""
+    sizes = people.groupby(table.each(column, lambda cell: int(key(cell)) if key(cell).isdecimal() else nan)).sum()
+    for age, size in sizes[(sizes.index > OLDEST) & (sizes.index <= 120) & (sizes >= 5)].items():
+        if size > sizes.loc[age - 10 : age - 1].sum() and len(sizes) > MOST_BANDS:
+            doubt = f"{table.headers[column]} is {age:g} for {size:,.0f} people, more than in the ten years below."
+            table.warn(f"{doubt} If it stands for an unknown age, empty those cells.")
 
 
 def added_up(fine: set[str], coarse: set[str]) -> dict[str, str]:

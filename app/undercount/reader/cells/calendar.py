@@ -17,6 +17,7 @@ ORDERS = ("day-first", "month-first")
 _MONTHS = ("jan", "fe[bv]", "mar", "a[pv]r", "ma[yi]", "jun|juin", "jul|juil", "aug|aou", "sep", "oct", "nov", "dec")
 _NAMED = {month: re.compile(rf"(?<![a-z])({name})") for month, name in enumerate(_MONTHS, 1)}
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*$")
+_HOUR = re.compile(r"\d[Tt ,]+(?!00?:00)\d\d?:\d\d")  # a time other than midnight
 _WEEKDAY = re.compile(r"^((mon|tue|wed|thu|fri|sat|sun|lun|mer|jeu|ven|sam|dim)[a-z]*|mardi)[ ,.]+")
 _WEEK = re.compile(
     r"(?P<year>\d{4})[ /.]?(?:w|s|wk|week)? ?(?P<week>\d{1,2})|"
@@ -130,25 +131,29 @@ def dates(table: Table, column: str, order: str | None) -> pd.Series:
             "is ambiguous, and no other row shows whether day or month comes first. "
             "Give --date-order day-first or month-first.",
         )
-    _refuse_swapped(table, column, days := pd.to_datetime(best))
+    if timed := next(filter(_HOUR.search, map(labels.shown, table.cells[column][:100])), ""):
+        table.note(f"took dates such as {timed!r} for the day that is written, whatever their time and its zone.")
+    _check_swapped(table, column, days := pd.to_datetime(best), bool(order))
     return days
 
 
-def _refuse_swapped(table: Table, column: str, days: pd.Series) -> None:
+def _check_swapped(table: Table, column: str, days: pd.Series, is_told: bool) -> None:
     """A spreadsheet that expects the other order swaps day and month where it can, on days 1 to 12.
 
     That shows if swapping them back closes most holes between the dates, or puts the rows in order.
     """
     read = pd.Series(days.unique())
     back = read.map(lambda day: day.replace(month=day.day, day=day.month) if day.day <= 12 else day)
-    if (read != back).sum() < 5 or (read.dt.day <= 12).all():
+    if (read != back).sum() < 5 or (read.dt.day > 12).mean() < 1 / 3:  # a series of days or weeks has more
         return
     step = back.sort_values().diff().median()
     holes, holes_back = ((each.max() - each.min()) / step + 1 - len(each) for each in (read, back))
     path, path_back = (each.diff().abs().sum() / (each.max() - each.min()) for each in (read, back))
     if (holes > 10 and holes_back < holes / 3) or (path > 2 and path_back < 1.1):
-        remedy = "A spreadsheet does that to days 1 to 12. Export the dates again, as text such as 2020-05-11."
-        table.refuse(days.isin(read[read != back]), column, f"seems to have its day and month swapped. {remedy}")
+        doubt = "seems to have its day and month swapped, as by a spreadsheet. Export the dates again, as 2020-05-11"
+        if not is_told:
+            table.refuse(days.isin(read[read != back]), column, f"{doubt}, or give --date-order if they are right.")
+        table.warn(f"{table.headers[column]} {doubt}, unless they are right.")
 
 
 def weeks(table: Table, column: str, calendar: str | None = None) -> pd.Series:
@@ -175,6 +180,8 @@ def weeks(table: Table, column: str, calendar: str | None = None) -> pd.Series:
 
 
 def check_span(table: Table, days: pd.Series, remedy: str) -> None:
+    if days.max().year > date.today().year + 10:
+        table.warn(f"row {days.idxmax()} falls in {days.max().year}. Write each year in full, in the Western calendar.")
     if days.max() > days.min() + pd.DateOffset(years=MAX_YEARS):
         raise InputError(
             f"{table.name}: the dates run from {days.min():%Y-%m-%d} (row {days.idxmin()}) to {days.max():%Y-%m-%d} "

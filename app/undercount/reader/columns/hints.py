@@ -33,6 +33,13 @@ def _unprefixed(name: str) -> tuple[str, str]:
     return (file.strip().lower(), rest.strip()) if sign and file.strip().lower() in FILES else ("", name)
 
 
+def _sheets(given: Pairs) -> dict[str, str]:
+    texts = re.split(r"[;,](?=[^;,]+:)", given) if isinstance(given, str) else given or []
+    if isinstance(texts, Mapping):
+        texts = [f"{file}:{name}" for file, name in texts.items()]
+    return dict(_unprefixed(str(text)) for text in texts)
+
+
 class Condition(NamedTuple):
     header: str
     value: str
@@ -46,11 +53,14 @@ class Hints:
     columns: list[tuple[str, str]] = field(default_factory=list)  # role and header; a role may have a prefix
     where: list[tuple[str, str]] = field(default_factory=list)  # header, perhaps with a prefix and a `!`, and value
     encoding: str | None = None
+    sheets: dict[str, str] = field(default_factory=dict)  # by the file that each is for, or the empty string
     used: set[tuple[str, str]] = field(default_factory=set)  # the pairs that some file had a use for
     seen: dict[str, tuple[str, list[str]]] = field(default_factory=dict)  # each file's name and headers, by its use
 
     @classmethod
-    def given(cls, column: Pairs, where: Pairs, encoding: str | None, roles: tuple[str, ...]) -> "Hints":
+    def given(
+        cls, column: Pairs, where: Pairs, encoding: str | None, roles: tuple[str, ...], sheet: Pairs = None
+    ) -> "Hints":
         columns = [(role.lower().replace("-", "_"), header) for role, header in pairs("column", column, "ROLE=HEADER")]
         for role, _ in columns:
             if _unprefixed(role)[1] not in roles:
@@ -62,7 +72,8 @@ class Hints:
             codecs.lookup(encoding or "utf-8").incrementaldecoder().decode(b"") + ""
         except (LookupError, TypeError):
             raise InputError(f"--encoding cannot be {encoding!r}: give a name such as cp1251 or shift_jis.") from None
-        return cls(columns, pairs("where", where, "HEADER=VALUE"), encoding)
+        declined = {(role, header) for role, header in columns if header.lower() == NONE}  # these need no file
+        return cls(columns, pairs("where", where, "HEADER=VALUE"), encoding, _sheets(sheet), declined)
 
     def columns_of(self, what: str) -> list[tuple[str, str, tuple[str, str]]]:
         """Role, header and the pair as given. A pair that names this file takes the place of others for its role."""
@@ -82,12 +93,9 @@ class Hints:
 
     def unused(self) -> list[str]:
         """A sentence for each option that no file had a use for."""
-        return [
-            f"--{option} {name}={value} fits no file: none {needs}."
-            for option, given, needs in (
-                ("column", self.columns, "has that header and a use for that role"),
-                ("where", self.where, "has that header"),
-            )
-            for name, value in given
-            if (name, value) not in self.used and (option, value.lower()) != ("column", NONE)
-        ]
+        options = {
+            "--column {}={} fits no file: none has that header and a use for that role.": self.columns,
+            "--where {}={} fits no file: none has that header.": self.where,
+            "--sheet {1} fits no file: none has a visible sheet of that name.": list(self.sheets.items()),
+        }
+        return [text.format(*pair) for text, given in options.items() for pair in given if pair not in self.used]

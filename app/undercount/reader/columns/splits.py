@@ -2,7 +2,7 @@
 
 import re
 
-from undercount.reader.cells import calendar, numbers
+from undercount.reader.cells import calendar, labels, numbers
 from undercount.reader.columns import regions
 from undercount.reader.columns.lacking import Lack, column_option, where_option
 from undercount.reader.columns.synonyms import looks_like_id
@@ -37,16 +37,19 @@ def lacks(table: Table, others: list[str]) -> list[Lack]:
     if aged and not table.find("age"):
         found.append(Lack(table, "no column age, though its rows seem to have ages", column_option(table, "age", aged)))
         others = [column for column in others if column not in aged]
-    if others:
-        header = table.headers[others[0]]
-        repeat = f"its rows repeat for each {header}"
-        if table.find("region") or "region" in table.declined or not _could_be_region(table, others[0]):
-            value = table.spellings(others[0]).get(table.what, "VALUE")  # such as `deaths`, among indicators
-            found.append(Lack(table, f"{repeat}, so keep one kind of row", where_option(header, value)))
-        else:
-            what = f"no column region, though {repeat} (to keep only one, give --where {header}=VALUE)"
-            found.append(Lack(table, what, column_option(table, "region", others)))
-    return found
+    if not others:
+        return found
+    header, spelt = table.headers[others[0]], table.spellings(others[0])
+    repeat, as_sex = f"its rows repeat for each {header}", column_option(table, "sex", others[:1])
+    if not table.find("sex") and len(set(labels.sexes(set(spelt)).values())) == 2:
+        return [*found, Lack(table, f"no column sex, though {repeat}", as_sex)]
+    if not table.find("sex") and len(spelt) <= 4:
+        repeat += f" (if these are sexes, {as_sex} adds them up)"
+    if table.find("region") or "region" in table.declined or not _could_be_region(table, others[0]):
+        value = spelt.get(table.what, "VALUE")  # such as `deaths`, among indicators
+        return [*found, Lack(table, f"{repeat}, so keep one kind of row", where_option(header, value))]
+    what = f"no column region, though {repeat} (to keep only one, give --where {header}=VALUE)"
+    return [*found, Lack(table, what, column_option(table, "region", others))]
 
 
 def _could_be_region(table: Table, column: str) -> bool:

@@ -7,6 +7,7 @@ from undercount.reader.cells import labels
 from undercount.reader.tables.table import Table
 
 CORRECTION = 20  # a running total up to this size may lose half to a correction
+REVISION = 0.1  # share of a running total, from which a correction of CORRECTION or more is spread
 
 
 def absorbed(counts: pd.DataFrame) -> pd.DataFrame:
@@ -56,11 +57,34 @@ def without_slips(table: Table, column: str, keys: pd.DataFrame, wide: pd.DataFr
     return wide.mask(slips)
 
 
-def without_negatives(table: Table, wide: pd.DataFrame) -> pd.DataFrame:
-    if negative := int((wide.to_numpy() < 0).sum()):
-        table.note(
-            f"took {several(negative, 'negative correction')}, of {wide[wide < 0].sum(axis=None):,.0f} in all, off the "
-            "days before."
-        )
-        return absorbed(wide)
-    return wide
+def without_negatives(table: Table, wide: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
+    """`wide` has the new counts, and `totals` their running totals."""
+    if not (wide.to_numpy() < 0).any():
+        return wide
+    after = totals.clip(lower=wide.cumsum())  # a total may have restarted
+    undoes_a_spike = (wide.shift() >= -wide) & (-wide > 2 * wide.shift(2))
+    revised = (-wide >= CORRECTION) & (-wide >= REVISION * (after - wide)) & (after > 0) & ~undoes_a_spike
+    small = (wide < 0) & ~revised
+    for found, how in ((revised, "all earlier days, in proportion"), (small, "the days before")):
+        if count := found.to_numpy().sum():
+            table.note(
+                f"took {several(count, 'negative correction')}, of {wide[found].sum(axis=None):,.0f} in all, off {how}."
+            )
+    kept = (after / (after - wide)).where(revised, 1)  # the share of all earlier counts that a revision leaves
+    return absorbed(wide.mask(revised, 0) * kept[::-1].cumprod()[::-1])
+
+
+def refuse_renamed(table: Table, parts: list[str], keys: pd.DataFrame, totals: pd.Series) -> None:
+    """Running totals that are added up would count a part twice if it took them on to a new label."""
+    order = keys.day.rank(method="dense")
+    for part in parts:
+        sums = totals.groupby([keys[f"part_{part}"], order]).sum().rename_axis(["label", "at"]).reset_index(name="size")
+        first, last = (sums.drop_duplicates("label", keep=end) for end in ("first", "last"))
+        pairs = last.assign(at=last["at"] + 1).merge(first, on="at", suffixes=("", "_new"))
+        for pair in pairs.query("@CORRECTION < size and 0.9 * size < size_new < 2 * size").itertuples():
+            table.refuse(
+                (keys[f"part_{part}"] == pair.label_new) & (order == pair.at),
+                part,
+                f"carries on the running total of {table.spellings(part).get(pair.label, '')!r}, which would count "
+                "twice. Give both one name.",
+            )

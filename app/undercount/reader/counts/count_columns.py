@@ -27,7 +27,7 @@ class CountColumns(NamedTuple):
     lacks: list[Lack]
 
 
-def _value(table: Table, role: str) -> str:
+def value_of(table: Table, role: str) -> str:
     """Beyond the synonyms, one column such as newCasesBySpecimenDate is taken if it is the only one of its kind."""
     longer = [column for column in table.cells if labels.squeezed(column).startswith(f"new{role}")]
     if not table.find(role) and len(longer) == 1:
@@ -62,7 +62,7 @@ def of_counts(table: Table, role: str, kind: str | None) -> CountColumns:
     unfilled = [c for c in (*SYNONYMS["age"], *SYNONYMS["sex"]) if c in table.cells and (table.cells[c] == "").all()]
     table.cells = table.cells.drop(columns=unfilled)
     age_units.to_years(table)
-    value, when, region, age = _value(table, role), _when(table, role), table.find("region"), table.find("age")
+    value, when, region, age = value_of(table, role), _when(table, role), table.find("region"), table.find("age")
     dated, lacks = [when], []
     if not when:  # what else is lacking is judged with the likeliest date
         dated = _dated(table, role)

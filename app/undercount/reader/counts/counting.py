@@ -23,11 +23,11 @@ class Counts(NamedTuple):
     question: str = ""  # to ask if another series is cumulative, where this one might be
 
 
-def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
-    """The rows become date × stratum, then new counts by region, each with its days."""
+def read_counts(table: Table, layout: CountColumns, rules: Rules, dated: pd.DataFrame | None = None) -> Counts:
+    """The rows, which may be `dated` already, become date × stratum, then new counts by region, each with its days."""
     if layout.role == TESTS:
         rules = rules._replace(absent=None if layout.line_list else "missing", empty="missing")
-    keys, counts = entries.read(table, layout, rules)
+    keys, counts = entries.read(table, layout, rules, entries.dated(table, layout, rules) if dated is None else dated)
     names = table.groups(layout.region) if layout.region else {ALL: ALL}
     first_rows = keys.day.groupby(keys.region).idxmin()
     grouped, strata = counts.groupby([keys[column] for column in keys]), list(keys.columns.drop("day"))
@@ -42,6 +42,7 @@ def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
     wide = holes.filled(table, wide, listed, by_week, rules)
     question = kinds.check(table, layout.role, layout.value, holes.by_region(wide), first_rows, rules.kind)
     if rules.kind == "cumulative" and not table.adapted:
+        corrections.refuse_renamed(table, layout.parts, keys, counts)
         wide = corrections.without_slips(table, layout.value, keys, wide)
         kinds.check_running(table, layout.value, holes.by_region(wide), names)
     if by_week:
@@ -50,11 +51,12 @@ def read_counts(table: Table, layout: CountColumns, rules: Rules) -> Counts:
     if layout.role == TESTS and rules.kind == "cumulative" and len(strata) == 1:
         wide = wide.mask((wide == wide.ffill().shift()) | (wide == 0))  # a total that was not brought up to date
     totals_from = holes.by_region(wide).apply(pd.Series.first_valid_index) if rules.kind == "cumulative" else None
-    wide, by_week, rules = _as_new(table, wide, by_week, rules)
-    wide = corrections.without_negatives(table, wide)
+    new, by_week, rules = _as_new(table, wide, by_week, rules)
+    wide = corrections.without_negatives(table, new, wide if rules.kind == "cumulative" else new.cumsum())
 
     regions = holes.by_region(wide)
-    regions = regions.where(regions > 0) if layout.role == TESTS else regions
+    corrected = (regions == 0) & (holes.by_region(new.abs()) > 0)
+    regions = regions.where(regions > 0) if layout.role == TESTS else regions.mask(corrected, spacing.CORRECTED)
     rows = _in_period(table, _with_spans(table, regions, by_week, rules, totals_from), rules)
     by_age = _by_age(table, wide, layout.age, rows) if layout.age else rows[[]]
     years = ages.covered(set(table.keys(layout.age).unique())) if layout.age else None

@@ -18,22 +18,31 @@ from undercount.reader.tables.table import Table
 MOST_UNKNOWN = 0.25  # share of a count whose date or region is unknown, beyond which the file is refused
 
 
-def read(table: Table, layout: CountColumns, rules: Rules) -> tuple[pd.DataFrame, pd.Series]:
-    """The keys of each row, which are `day`, `region` and a `part_` for each of its parts, and its count."""
-    when, region, parts = layout.when, layout.region, layout.parts
-    _refuse_stacked(table, parts)
-    totals.drop_labelled(table, [when, region, *parts, table.cells.columns[0]])
-    table.drop(table.each(when, lambda cell: "total" in labels.key(cell)), "totals")
-    days = _days(table, when, rules)
+def dated(table: Table, layout: CountColumns, rules: Rules) -> pd.DataFrame:
+    """The `day` and `count` of each row. Totals by their numbers are judged, but stay until all series agree."""
+    _refuse_stacked(table, layout.parts)
+    totals.drop_labelled(table, [layout.when, layout.region, *layout.parts, table.cells.columns[0]])
+    table.drop(table.each(layout.when, lambda cell: "total" in labels.key(cell)), "totals")
+    days = _days(table, layout.when, rules)
     _keep_period(table, layout, rules, days)
     counts = pd.Series(1.0, table.cells.index)
     if layout.value:
         counts = numbers.published_counts(table, layout.value)
         counts = _with_empty_cells(table, layout, rules, counts)
-        _drop_sums(table, layout, rules, days, counts)
+        _judge_sums(table, layout, rules, days, counts)
+    return counts.to_frame("count").assign(day=days)
+
+
+def read(table: Table, layout: CountColumns, rules: Rules, rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
+    """The keys of each of the `dated` rows, which are `day`, `region` and a `part_` for each part, and its count."""
+    when, region, parts, counts = layout.when, layout.region, layout.parts, rows["count"]
+    totals.settle(table)
     _drop_unplaced(table, layout, rules, counts)
-    days = days.reindex(table.cells.index)
-    table.refuse(days.isna(), when, "is not a date or a week. Write it as 2020-05-11 or 2020-W20.")
+    days = rows.day[table.cells.index]
+    option = where_option(f"{table.headers[when]}!", labels.shown(table.cells[when][days.isna().idxmax()]))
+    table.refuse(
+        days.isna(), when, f"is not a date or a week. Give {option} to leave it out, or write it as 2020-05-11."
+    )
     calendar.check_span(table, days[days >= rules.start] if rules.start else days, "keep some with --start and --end")
     counts = counts[days.index]
     if layout.role != TESTS:
@@ -41,6 +50,8 @@ def read(table: Table, layout: CountColumns, rules: Rules) -> tuple[pd.DataFrame
     keys = pd.DataFrame({"day": days, "region": table.labels(region) if region else ALL})
     for part in parts:
         keys[f"part_{part}"] = table.labels(part).mask(lambda label: label.isin(labels.MISSING), "")
+    if layout.age:
+        ages.warn_of_code(table, layout.age, counts)
     if layout.age and (odd := ages.unknown(table, layout.age)).any():
         keys.loc[odd, f"part_{layout.age}"] = ""
         if counts[odd].sum() > MOST_UNKNOWN * counts.sum():
@@ -104,7 +115,7 @@ def _drop_unplaced(table: Table, layout: CountColumns, rules: Rules, counts: pd.
         table.drop(rows, f"{lost:,.0f} {layout.role} ({share:.1%}) whose {table.headers[column]} is unknown")
 
 
-def _drop_sums(table: Table, layout: CountColumns, rules: Rules, days: pd.Series, counts: pd.Series) -> None:
+def _judge_sums(table: Table, layout: CountColumns, rules: Rules, days: pd.Series, counts: pd.Series) -> None:
     """Running totals are compared by their differences. The files of our own sources hold no total."""
     if table.adapted:
         return
@@ -114,7 +125,7 @@ def _drop_sums(table: Table, layout: CountColumns, rules: Rules, days: pd.Series
         counts = counts[days.sort_values().index].dropna().groupby(list(strata.values())).diff().reindex(days.index)
     elif days.isna().any() and np.isclose(counts[days.isna()].sum(), counts[days.notna()].sum()) and counts.any():
         table.drop(days.isna(), "totals")
-    totals.drop_sums(table, strata, counts.to_frame(), rules.known_regions, days)
+    totals.judge(table, strata, counts.to_frame(), rules.known_regions, days)
 
 
 def _refuse_stacked(table: Table, parts: list[str]) -> None:

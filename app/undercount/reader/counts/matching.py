@@ -1,6 +1,5 @@
 """A user's counts, surveys and population, matched region by region."""
 
-from collections.abc import Collection
 from typing import NamedTuple
 
 import pandas as pd
@@ -41,7 +40,7 @@ def match(counts: dict[str, Counts], population: Population, aliases: Aliases) -
     """The first of `counts` says which regions there are."""
     counts = {role: _renamed(each, aliases) for role, each in counts.items()}
     role, *others = counts
-    people = _people(population, set(counts[role].names), aliases)
+    people = _people(population, _places(counts[role]), aliases)
     wanted = set(people.region).intersection(*(each.names for each in counts.values()))
     counts = {role: _only(each, wanted) for role, each in counts.items()}
     first = counts[role]
@@ -68,12 +67,14 @@ def match(counts: dict[str, Counts], population: Population, aliases: Aliases) -
     ]
 
 
-def without(counts: dict[str, Counts], keys: Collection[str]) -> dict[str, Counts]:
-    """The counts of all other regions."""
-    return {role: _keeping(each, set(each.names) - set(keys)) for role, each in counts.items()} if keys else counts
+def _places(counts: Counts) -> set[str]:
+    """The labels of its regions, whether they are kept apart or added up, but for any that might be a total."""
+    table, added_up = counts.table, set(counts.layout.parts) & set(regions.columns(counts.table))
+    parts = {(column, label) for column in added_up for label in table.labels(column).unique()}
+    return {*counts.names, *(label for _, label in parts - set(table.sums))} - {""}
 
 
-def _keeping(counts: Counts, keys: set[str]) -> Counts:
+def keeping(counts: Counts, keys: set[str]) -> Counts:
     names = {key: name for key, name in counts.names.items() if key in keys}
     return counts._replace(rows=counts.rows[counts.rows.region.isin(keys)], names=names)
 
@@ -144,7 +145,7 @@ def _only(counts: Counts, wanted: set[str]) -> Counts:
     if not (counts.table.adapted and wanted and left_out):
         return counts
     counts.table.note(f"left out {listing(left_out)}, which the other files lack.")
-    return _keeping(counts, wanted)
+    return keeping(counts, wanted)
 
 
 def _people(population: Population, wanted: set[str], aliases: Aliases) -> pd.DataFrame:
@@ -171,13 +172,19 @@ def _people(population: Population, wanted: set[str], aliases: Aliases) -> pd.Da
         "leaves its region empty. Give the number of people.",
     )
     if region and age:
-        lacking = people.groupby("region").age.transform("nunique") < people.age.nunique()
-        table.refuse(
-            lacking,
-            region,
-            "lacks an age band that another region has. Check its spelling, and give every region the same bands.",
-        )
+        _refuse_odd_bands(table, people, region, age)
     return people
+
+
+def _refuse_odd_bands(table: Table, people: pd.DataFrame, region: str, age: str) -> None:
+    """The bands that most regions have are taken to be right."""
+    share = people.groupby("age").region.transform("nunique") / people.region.nunique()
+    row, remedy = share.idxmin(), "Check its spelling, and give every region the same bands."
+    place, band = (labels.shown(table.cells[column][row]) for column in (region, age))
+    has_it = people.region.isin(people.region[people.age == people.age[row]])
+    if share[row] < 0.5:
+        raise table.error(row, f"{place!r} has the age band {band!r}, which most regions lack. {remedy}")
+    table.refuse(~has_it, region, f"lacks the age band {band!r}. {remedy}")
 
 
 def _of_known_age(table: Table, people: pd.Series, region: str, age: str) -> pd.Series:

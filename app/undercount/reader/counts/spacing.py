@@ -11,6 +11,7 @@ GAPS = ("missing", "catch-up")
 LONGEST = 21  # days that one count is taken to hold, unless the user says that gaps are caught up
 IMPLAUSIBLE = 7  # a run of zeros where this many were expected has a chance of 1 in 1,000
 IMPOSSIBLE = {"daily": 25, "weekly": 100}  # events expected in a run of zeros; weeks show less of the trend
+CORRECTED = 1e-30  # stands for a zero that a correction left, which is never a gap
 
 
 class Covered(NamedTuple):
@@ -46,7 +47,9 @@ def covered(
     spans, gap = _spans(days[keep], values[keep], weekly, gaps or ("catch-up" if certain else None))
     usual = 7 if weekly else 1
     return Covered(
-        pd.DataFrame({"end": counts.index[keep], "span": spans, "count": values[keep]}),
+        pd.DataFrame(
+            {"end": counts.index[keep], "span": spans, "count": np.where(values > CORRECTED, values, 0)[keep]}
+        ),
         int((spans > usual).sum()),
         int((gap - spans)[1:].sum()),
         zeros,
@@ -56,7 +59,7 @@ def covered(
 
 
 def _on_one_weekday(counts: pd.Series) -> bool:
-    reported = counts.index[counts.to_numpy() > 0]
+    reported = counts.index[counts.to_numpy() > CORRECTED]
     return 4 <= len(reported) < len(counts) / 3 and reported.day_of_week.nunique() == 1 and counts.sum() >= 10
 
 

@@ -2,8 +2,8 @@
 
 import gzip
 import io
+import re
 import zipfile
-from collections import Counter
 from pathlib import Path, PurePosixPath
 
 from undercount.common.errors import InputError
@@ -14,7 +14,7 @@ GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _TABLES = (".csv", ".tsv", ".xlsx", ".dta", ".sav", ".parquet")
 
 
-def unpacked(path: Path, content: bytes) -> tuple[bytes, str]:
+def unpacked(path: Path, content: bytes, score: grids.Score) -> tuple[bytes, str]:
     """With the table's name inside a zip. Any other file is returned as it is, and so is a workbook."""
     source, member = io.BytesIO(content), ""
     try:
@@ -23,7 +23,7 @@ def unpacked(path: Path, content: bytes) -> tuple[bytes, str]:
         elif content.startswith(ZIP):
             archive = zipfile.ZipFile(source)
             if not {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-                member = _only_table(path, archive)
+                member = _only_table(path, archive, score)
                 content = archive.open(member).read(grids.MAX_BYTES + 1)
     except InputError:
         raise
@@ -33,16 +33,13 @@ def unpacked(path: Path, content: bytes) -> tuple[bytes, str]:
     return content, member
 
 
-def _only_table(path: Path, archive: zipfile.ZipFile) -> str:
+def _only_table(path: Path, archive: zipfile.ZipFile, score: grids.Score) -> str:
+    """A file without a table's extension is one if it begins with the header that is sought, or alone holds that."""
     files = [name for name in archive.namelist() if name[-1] != "/" and not PurePosixPath(name).name.startswith(".")]
-    tables = [name for name in files if name.lower().endswith(_TABLES) or _is_regular(archive.open(name).read(10_000))]
-    if len(tables := tables or files) != 1:
+    texts = {name: archive.open(name).read(10_000).replace(b"\0", b"").decode(errors="ignore") for name in files}
+    rows = {name: [re.split(r"[,;\t|]", line) for line in text.splitlines()] for name, text in texts.items()}
+    tables = [name for name in files if name.lower().endswith(_TABLES) or score(rows[name][:1], "")[1]]
+    tables = tables or [name for name in files if score(rows[name][: grids.HEAD], "")[1]] or files
+    if len(tables) != 1:
         raise InputError(f"{path} must hold one table, but holds {listing(tables, 6)}. Unpack it, and give that file.")
     return tables[0]
-
-
-def _is_regular(text: bytes) -> bool:
-    """Whether most lines have the same number of some delimiter, or are one word, as prose is not."""
-    lines = [line.strip() for line in text.replace(b"\0", b"").splitlines() if line.strip()]
-    shapes = Counter((mark, line.count(mark)) for line in lines for mark in b",;\t|" if mark in line)
-    return len(lines) > 3 and max([sum(b" " not in line for line in lines), *shapes.values()]) > 0.7 * len(lines)

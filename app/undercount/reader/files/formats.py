@@ -16,7 +16,7 @@ _OF_STATISTICS = {
 
 def read(path: Path, score: Score, encoding: str | None) -> Grid:
     """Where a file has several sheets, or could have several delimiters, `score` says which is best."""
-    content, member = archives.unpacked(path, _content(path))
+    content, member = archives.unpacked(path, _content(path), score)
     grid = _of_format(path, content, score, encoding)
     grid.name = f"{path} ({Path(member).name})" if member else str(path)
     return grid

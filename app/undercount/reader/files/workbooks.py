@@ -75,7 +75,7 @@ def read(path: Path, content: bytes, score: grids.Score) -> grids.Grid:
         raise InputError(f"{path} is not a readable Excel workbook. Save it again as .xlsx or CSV.") from None
     notes = _unmerge(cells, xml) + _hidden_rows(cells, xml)
     if unread := [f"{s.title!r}{'' if s in visible else ' (hidden)'}" for s in book.worksheets if s is not chosen]:
-        notes.insert(0, f"read sheet {chosen.title!r} only, and not {listing(unread)}.")
+        notes.insert(0, f"read sheet {chosen.title!r} only, and not {listing(unread)}. --sheet picks another.")
     others = {title: _wordiest(head) for title, head in heads.items() if head and title != chosen.title}
     cells = _marked(cells, _uncomputed(xml, to_recalculate))
     origin = grids.Origin("", chosen.title, others, book.epoch.date())

@@ -1,7 +1,7 @@
 """A serosurvey that would count the same people twice: by repeated ids, or by stacked breakdowns."""
 
 import re
-from itertools import permutations
+from itertools import combinations, permutations
 
 import numpy as np
 import pandas as pd
@@ -64,6 +64,21 @@ def _settle_repeats(
         f"{header} repeats {shown}, so these people would count twice. Keep one row for each, "
         "name the rounds with --by and --groups rounds, or give --column id=none if they are different people.",
     )
+
+
+def warn_of_crossed(table: Table, layout: SurveyColumns, by: str) -> None:
+    """A column whose values each stand once for each label of another may name people, whatever its header."""
+    taken = [*layout.values.values(), *layout.design.values(), *SYNONYMS["id"], *table.find_each("age", "sex"), by]
+    sizes = table.cells.drop(columns=taken, errors="ignore").nunique().sort_values(ascending=False)
+    for person, kind in combinations(sizes.index[sizes > 1], 2):
+        is_full = sizes[person] >= 10 and 0.8 < len(table.cells) / (sizes[person] * sizes[kind]) <= 1
+        if is_full and not table.cells[[person, kind]].duplicated().any():
+            header = table.headers[kind]
+            table.warn(
+                f"each {table.headers[person]} has a row for each {header}, and every row was counted. If those are "
+                f"one person's, keep one kind, as with {where_option(header, labels.shown(table.cells[kind].iloc[0]))}"
+            )
+            return
 
 
 def _stacked(table: Table, row: object, option: str = "") -> InputError:

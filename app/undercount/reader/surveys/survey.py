@@ -47,6 +47,7 @@ def read_survey(
     else:
         counts = _person_counts(table, columns, values["result"], coding)
         repeats.refuse_ids(table, layout, counts.tested > 0, by if rounds else "")
+        repeats.warn_of_crossed(table, layout, by)
     sampling.drop_unplaced(table, design, counts.tested > 0)
     counts = counts if len(counts) == len(table.cells) else counts.loc[table.cells.index]
     weight = _weights(table, design["weight"], counts.tested > 0) if "weight" in design else 1.0

@@ -22,17 +22,17 @@ class Sought(NamedTuple):
 
     what: str  # the name of the table, such as cases
     known: set[str]  # the headers that its values may have
-    told: set[str]  # and those that the user gave for them
+    told: set[str]  # those that the user gave for them
+    named: set[str]  # and for any role
+    sheet: str  # that the user chose
 
     @classmethod
     def of(cls, what: str, values: tuple[str, ...], hints: Hints) -> "Sought":
-        told = [
-            part
-            for role, header, _ in hints.columns_of(what)
-            if role in values
-            for part in (header, *header.split("+"))
-        ]
-        return cls(what, {name for role in values for name in SYNONYMS[role]}, set(map(labels.squeezed, told)))
+        parts = [(role, part) for role, header, _ in hints.columns_of(what) for part in (header, *header.split("+"))]
+        known = {name for role in values for name in SYNONYMS[role]}
+        told = {labels.squeezed(part) for role, part in parts if role in values}
+        named = {labels.squeezed(part) for _, part in parts}
+        return cls(what, known, told, named, hints.sheets.get(what, hints.sheets.get("", "")))
 
     def rank(self, rows: list[list[Any]], at: int) -> tuple[int, ...]:
         """How much a row looks like this header. A known word, such as `positive`, is no sign in a row of data."""
@@ -51,9 +51,11 @@ class Sought(NamedTuple):
         return bool(self.told and self.told & set(map(labels.squeezed, row)))
 
     def score(self, rows: list[list[Any]], title: str) -> tuple[Any, ...]:
-        """The best header; then a sheet named for the table; then the delimiter that most rows hold."""
-        best = max((self.rank(rows, at)[:2] for at in range(len(rows))), default=())
-        return best[:1], labels.key(title) == self.what, best, 0 if title else sum(len(cells) > 1 for cells in rows)
+        """The user's sheet; the values' header; the user's columns; a sheet named for the table; the best header."""
+        best = max((self.rank(rows, at)[:2] for at in range(len(rows))), default=(0, 0))
+        named = max((len(self.named & set(map(labels.squeezed, row))) for row in rows if title), default=0)
+        split = 0 if title else sum(len(cells) > 1 for cells in rows)  # for a delimiter: the rows that hold it
+        return labels.key(title) == labels.key(self.sheet), best[0], named, labels.key(title) == self.what, best, split
 
 
 def _is_data(rows: list[list[Any]], at: int) -> bool:

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from undercount.common.errors import InputError
+from undercount.common.text import listing
 from undercount.reader.cells import labels
 from undercount.reader.columns import naming
 from undercount.reader.columns.hints import Hints
@@ -27,6 +28,11 @@ def read(
     hints = hints or Hints()
     sought = Sought.of(what, values, hints)
     table = _table(_grid(source, sought, hints.encoding), sought)
+    sheets = [table.origin.sheet, *table.origin.other_sheets]
+    if labels.key(sought.sheet) == labels.key(sheets[0]):
+        hints.used.add((what if what in hints.sheets else "", sought.sheet))
+    elif sought.sheet and len(sheets) > 1:
+        raise InputError(f"{table.name} has no sheet {sought.sheet!r}. Give --sheet {what}:NAME, of {listing(sheets)}.")
     hints.seen[what] = table.name, list(table.headers.values())
     where.apply(table, hints)
     naming.apply(table, hints, (*values, *roles))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -26,6 +27,15 @@ class NothingLeft(InputError):
     """No row of a table can be used."""
 
 
+class Verdict(IntEnum):
+    """On a label that might be the total of others."""
+
+    PART = 0
+    KEPT = 1  # with a warning
+    DOUBTED = 2  # left out, with a warning
+    SURE = 3  # left out
+
+
 @dataclass
 class Table:
     name: str  # of its file
@@ -42,6 +52,7 @@ class Table:
     week_day: str = ""  # `week_start` or `week_ending`, if the user named the dates so
     filters: dict[str, Array] = field(default_factory=dict)  # by column, the rows of `unfiltered` that --where keeps
     no_totals: set[str] = field(default_factory=set)  # labels that --where names, or that another file has as parts
+    sums: dict[tuple[str, str], Verdict] = field(default_factory=dict)  # by column and label
     whole: dict[str, str] = field(default_factory=dict)  # by column, a label that was left out as the total
     unfiltered: "Table | None" = None
     adapted: bool = False  # whether an adapter for one of our sources rewrote it

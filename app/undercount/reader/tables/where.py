@@ -10,6 +10,7 @@ from undercount.reader.cells import labels
 from undercount.reader.columns.hints import Condition, Hints
 from undercount.reader.columns.synonyms import SYNONYMS
 from undercount.reader.tables.table import Table
+from undercount.reader.tables.totals import labelled_in_any
 from undercount_equations.arrays import Array
 
 
@@ -57,5 +58,18 @@ def _meeting(table: Table, column: str, conditions: list[Condition], kept: Array
                     f"{table.name}: --where finds no row with {header} {condition.value!r}. Choose from {choices}."
                 )
             table.warn(f"--where finds no row with {header} {condition.value!r} to leave out. It has {choices}.")
+    if wanted - {""}:
+        _refuse_outline(table, column)
     table.no_totals |= wanted
     return ((cells.isin(wanted) if wanted else True) & ~cells.isin(excluded)).to_numpy()
+
+
+def _refuse_outline(table: Table, column: str) -> None:
+    """A label that stands only on the first of its rows would keep that row alone. That is right if it is their sum."""
+    named = (table.cells[column] != "").to_numpy()
+    heads, others = table.cells[named], table.cells[~named]
+    if not named[0] or (named & np.roll(named, -1)).any() or not 1 < len(heads) == heads[column].nunique():
+        return
+    is_sum = ((heads == "").all() & (others != "").any()).any() or labelled_in_any(table, table.cells)[named].any()
+    if not is_sum:
+        table.refuse(table.cells[column] == "", column, "is empty, so --where would lose it. Name it on every row.")

@@ -1,0 +1,44 @@
+"""Whether the population is that of the people whom the counts cover."""
+
+from undercount.common.errors import InputError
+from undercount.reader.cells import ages
+from undercount.reader.columns.regions import ALL
+from undercount.reader.counts.counting import Counts
+from undercount.reader.counts.matching import Place
+from undercount.reader.tables.table import Table
+
+
+def check(people: Table, places: list[Place], counts: dict[str, Counts]) -> None:
+    for place in places:
+        _refuse_too_few(people, place)
+    if age := people.find("age"):
+        bands = people.spellings(age)
+        if len(bands) == 1 and ages.band(min(bands))[1] < ages.OLDEST:
+            people.warn(f"its only age band is {min(bands.values())!r}. If the counts are of all ages, give them all.")
+    _warn_of_cuts(people, counts)
+
+
+def _refuse_too_few(people: Table, place: Place) -> None:
+    """A person may be a case again in another year."""
+    size, where = place.people.sum(), "" if place.key == ALL else f" for {place.name!r}"
+    for role, rows in place.counts.items():
+        years = 1 if role == "deaths" else max(rows.span.sum() / 365, 1)
+        if rows["count"].sum() > years * size:
+            raise InputError(
+                f"{people.name}: {people.headers[people.find('population')]} gives {size:,.0f} people{where}, fewer "
+                f"than the {rows['count'].sum():,.0f} {role}. Give everybody whom the counts cover, in people rather "
+                "than thousands, and check --where and --column population=HEADER."
+            )
+
+
+def _warn_of_cuts(people: Table, counts: dict[str, Counts]) -> None:
+    """Regions that both files name were matched already."""
+    for column, kept in people.filters.items():
+        header = (people.unfiltered or people).headers[column]
+        is_region = header == people.headers.get(people.find("region"))
+        is_matched = [column in each.table.filters or (is_region and each.layout.region) for each in counts.values()]
+        if not kept.all() and not all(is_matched):
+            people.warn(
+                f"--where kept only some of its rows by {header}, but not of the counts. That is right only if the "
+                "counts are of these people alone, as with a year or a region."
+            )
