@@ -23,24 +23,25 @@ ARGUMENTS = {
     "regional_fit": "regions estimator severity admission_days asymptomatic isolation runs seed workers",
     "power_law": "rates scale draws seed label",
     "serosurvey": "survey population sensitivity specificity by strata method bounds groups positive negative cutoff "
-    "equivocal column where encoding",
+    "equivocal column where encoding sheet",
     "detection": "admissions cases population deaths serology prevalence cases_are contacts country changes "
     "admitted_share fatality_share asymptomatic_share incubation_delay admission_delay death_delay test_delay "
     "antibody_delay antibody_half_life swab_days infected_before "
     "deaths_recorded tests survey_bias start end empty column where counts absent gaps weeks encoding "
-    "date_order not_cumulative seed progress refit",
+    "date_order not_cumulative seed progress refit sheet",
 }
 FLAGS = {
     "data": "",
     "notebooks": "folder",
     "run": "names -p --parameter --out --strict --list",
     "serosurvey": "survey --population --sensitivity --specificity --by --strata --method --bounds --groups "
-    "--positive --negative --cutoff --equivocal --column --where --encoding --out",
+    "--positive --negative --cutoff --equivocal --column --where --encoding --sheet --out",
     "detection": "--admissions --deaths --cases --population --serology --prevalence --cases-are --contacts --country "
     "--changes --admitted-share --fatality-share --asymptomatic-share --incubation-delay --admission-delay "
     "--death-delay --test-delay --antibody-delay --antibody-half-life --swab-days --infected-before "
     "--deaths-recorded --tests --survey-bias --start --end --empty "
-    "--column --where --encoding --counts --absent --gaps --weeks --date-order --not-cumulative --seed --out",
+    "--column --where --encoding --counts --absent --gaps --weeks --date-order --not-cumulative --seed "
+    "--sheet --out",
 }
 PARAMETERS = {
     "00_overview": "results out",
@@ -54,12 +55,12 @@ PARAMETERS = {
     "08_serology_check": "fit seroconversion_delay edition profile out",
     "09_second_wave": "fit admission_delay test_delay seed workers out",
     "10_own_serosurvey": "survey population sensitivity specificity by strata method bounds groups positive negative "
-    "cutoff equivocal column where encoding seed out",
+    "cutoff equivocal column where encoding sheet seed out",
     "11_own_epidemic": "admissions cases population deaths serology prevalence cases_are contacts country changes "
     "admitted_share fatality_share asymptomatic_share incubation_delay admission_delay death_delay test_delay "
     "antibody_delay antibody_half_life swab_days infected_before "
     "deaths_recorded tests survey_bias start end empty column where counts absent gaps weeks encoding "
-    "date_order not_cumulative seed out",
+    "date_order not_cumulative seed sheet out",
     "12_england": "fit admission_delay test_delay seed out",
     "13_validation": "seed out",
     "14_countries": "place until people seed workers out",

@@ -33,9 +33,9 @@ def files(**given):
     return reading.read(grouped(**given), [])
 
 
-def survey_of(source, column=None, where=None):
+def survey_of(source, column=None, where=None, sheet=None):
     """What `serosurvey` reads, without the estimate."""
-    hints = Hints.given(column, where, None, survey_reading.ROLES)
+    hints = Hints.given(column, where, None, survey_reading.ROLES, sheet)
     return survey_reading.read(source, None, hints, Coding(), None, None, None).survey
 
 

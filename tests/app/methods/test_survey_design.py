@@ -86,7 +86,7 @@ def test_a_plain_weight_is_used_and_a_possible_one_is_named():
     rows = people(({"sampling_weight": 10}, 5, 10), ({"sampling_weight": 90}, 1, 10))
     assert percent(serosurvey(rows)) == [14.0, 1.8, 41.6] and said(serosurvey(rows), "taken as independent")
     doubtful = serosurvey(rows.rename(columns={"sampling_weight": "wt"}))
-    assert percent(doubtful)[0] == 30 and doubtful.notes[-1].endswith("--column weight=wt")
+    assert percent(doubtful)[0] == 30 and doubtful.warnings[-1].endswith("--column weight=wt")
 
 
 def test_clusters_widen_both_intervals_as_people_or_as_counts():
@@ -95,7 +95,7 @@ def test_clusters_widen_both_intervals_as_people_or_as_counts():
     counted = pd.DataFrame({"cluster": list("ABCDEFGH"), "tested": 10, "positive": positives})
     for found in (serosurvey(rows, column="cluster=village"), serosurvey(counted)):
         assert percent(found) == [25.0, 2.9, 66.2] and found.prevalence.crude_low[0] < 0.03
-    assert serosurvey(rows).notes[-1].endswith("--column cluster=village")
+    assert serosurvey(rows).warnings[-1].endswith("--column cluster=village")
 
 
 def test_raking_starts_from_the_sampling_weights():

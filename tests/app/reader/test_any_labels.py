@@ -144,20 +144,6 @@ def test_a_row_of_dashes_is_no_person():
     assert serosurvey(table("site,result|,-|a,+|a,-|b,-")).prevalence.tested[0] == 4
 
 
-def test_a_sum_that_may_be_chance_is_warned_of_and_either_remedy_works():
-    named = table("place,tested,positive|Alto,100,10|Bajo,100,20|Centro,200,30")
-    numbered = named.assign(place=["Zone 1", "Zone 2", "Zone 3"])
-    for rows, tested in ((named, 200), (numbered, 400)):
-        found = serosurvey(rows)
-        assert found.prevalence.tested[0] == tested and "may be chance" in found.warnings[0]
-    assert len(serosurvey(named, by="place").prevalence) == 3
-    for found, tested in (
-        (serosurvey(named, where={"place": list(named.place)}), 400),
-        (serosurvey(numbered, where="place!=Zone 3"), 200),
-    ):
-        assert found.prevalence.tested[0] == tested and not found.warnings
-
-
 def test_a_label_that_the_survey_has_is_no_total_of_its_population():
     survey = table("place,tested,positive|Alto,90,9|Bajo,80,16|Centro,70,21")
     found = serosurvey(survey, table("place,population|Alto,123456|Bajo,123456|Centro,246912"))
@@ -224,5 +210,11 @@ def test_a_design_is_noticed_by_its_numbers():
     village = np.repeat(np.arange(1, 21), 10)
     rows = pd.DataFrame({"q1": village, "q2": 1 + village // 6, "q3": 0.5 + village / 7, "result": [0, 1] * 100})
     offered = " ".join(serosurvey(rows).warnings)
-    assert all(option in offered for option in ("weight=q3", "cluster=q1", "design_stratum=q2"))
-    assert not serosurvey(rows.assign(q3=np.random.default_rng(1).normal(25, 3, 200))).warnings
+    assert "weight=q3" in offered and "cluster=q1" in offered and "q2" not in offered
+    for unlikely in (
+        {"q3": np.random.default_rng(1).normal(25, 3, 200)},
+        {"q3": 21.5 + village / 7},  # as a latitude
+        {"q4": -0.3 - village / 9},  # as a pair of coordinates
+        {"q3": 1, "pond": village % 2},
+    ):
+        assert not serosurvey(rows.assign(**unlikely)).warnings

@@ -51,6 +51,27 @@ def test_a_damaged_or_cut_zip_is_called_that(tmp_path, compression):
             counted(path)
 
 
+@pytest.mark.parametrize("name", ["survey.csv", "survey.txt"])
+@pytest.mark.parametrize("mark", [": a word, ", "\t"])
+def test_a_codebook_beside_the_survey_is_passed_over(tmp_path, name, mark):
+    codebook = "\n".join(f"{word}{mark}as recorded" for word in ("id", "result", "source", "site"))
+    assert counted(zipped(tmp_path / "a.zip", {name: TEXT, "codebook.txt": codebook})) == [20, 4]
+
+
+def test_a_sheet_is_chosen_by_its_columns_or_by_name(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "a.xlsx", engine="openpyxl") as book:
+        pd.DataFrame({"region": ["Alto"], "sex": "F", "igg": 1}).to_excel(book, sheet_name="Per län", index=False)
+        SURVEY.set_axis(["nr", "igg"], axis=1).to_excel(book, sheet_name="All, 2021", index=False)
+    assert counted(path, column="result=igg") == [1, 1]
+    assert counted(path, column="result=igg,id=nr") == [20, 4]
+    for sheet in ("all, 2021", ["survey:All, 2021"], {"survey": "All, 2021"}):
+        assert counted(path, column="result=igg", sheet=sheet) == [20, 4]
+    with pytest.raises(InputError, match=r"no sheet 'Other'.*Per län and All, 2021"):
+        counted(path, column="result=igg", sheet="Other")
+    with pytest.raises(InputError, match="--sheet Other fits no file"):
+        counted(SURVEY, sheet="Other")
+
+
 def test_a_codebook_in_a_zip_is_not_read_for_the_survey(tmp_path):
     codebook = "variable,meaning\nid,a number\nigg,the test"
     with pytest.raises(InputError, match=r"survey\.txt and codebook\.csv"):

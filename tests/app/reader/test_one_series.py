@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from test_agencies import ADMISSIONS, CASES, DATES, run
+from test_agencies import ADMISSIONS, CASES, DATES, PEOPLE, run
 from test_any_labels import warnings
-from typed import counts_of
+from typed import counts_of, files, said
 
 from undercount import InputError
 from undercount.reader.columns.hints import Hints
@@ -26,6 +26,55 @@ def test_a_swap_of_day_and_month_stops(start, days, resorted):
     rows["date"] = [day.replace(month=day.day, day=day.month) if day.day <= 12 else day for day in rows.date]
     with pytest.raises(InputError, match=r"row \d+: .* swapped"):
         counts_of(rows.sort_values("date") if resorted else rows, "cases")
+
+
+def test_dates_that_only_seem_swapped_are_read():
+    rows = over("2021-03-05", 30)
+    rows["date"] = [day.replace(month=day.day, day=day.month) if day.day <= 12 else day for day in rows.date]
+    found = counts_of(rows, "cases", Rules(date_order="day-first", gaps="missing"))
+    assert found.rows["count"].sum() == rows.cases.sum() and "swapped" in warnings(found)[0]
+    days = pd.to_datetime(["2021-01-15", *(f"2021-{month:02}-01" for month in range(2, 8))])
+    rounds = pd.DataFrame({"date": days, "tested": 1000, "positive": 30})
+    found = files(admissions=ADMISSIONS, cases=CASES, population=PEOPLE, serology=rounds)
+    assert found.surveys["serology"].rows.date.tolist() == list(days)
+
+
+def test_years_far_ahead_and_times_of_day_are_named():
+    assert "falls in 2064" in warnings(counts_of(CASES.assign(date=DATES.strftime("%d/%m/64")), "cases"))[0]
+    for time, is_named in (("T22:00:00Z", True), (" 00:00:00", False)):
+        found = counts_of(CASES.assign(date=DATES.strftime(f"%Y-%m-%d{time}")), "cases")
+        assert found.rows.start.tolist() == list(DATES) and said(found.table, "the day that is written") == is_named
+
+
+def corrected_by(size, kind, before=0):
+    """Ten a day and a little more, with a correction on day 70."""
+    new = pd.Series(10.0 + np.random.default_rng(4).poisson(2, 84)).mask(np.arange(84) == 70, -size)
+    rows = CASES.assign(cases=before + new.cumsum() if kind == "cumulative" else new)
+    return new, counts_of(rows, "cases", Rules(kind))
+
+
+@pytest.mark.parametrize(("kind", "before"), [("new", 0), ("cumulative", 0), ("cumulative", 500)])
+def test_a_large_revision_is_spread_in_proportion(kind, before):
+    new, found = corrected_by(200, kind, before)
+    right = new.clip(lower=0).mask(new.index < 70, new * (1 - 200 / (before + new[:70].sum())))
+    assert found.rows["count"].tolist() == pytest.approx(right[int(kind == "cumulative") :].tolist()) and not warnings(
+        found
+    )
+
+
+@pytest.mark.parametrize("kind", ["new", "cumulative"])
+def test_a_small_revision_leaves_zeros_that_are_no_gap(kind):
+    new, found = corrected_by(75, kind)
+    counts = found.rows.set_index("start")["count"]
+    assert counts[DATES[65] : DATES[70]].tolist() == [0] * 6 and counts[DATES[1] : DATES[60]].tolist() == list(
+        new[1:61]
+    )
+    assert (found.rows.span == 1).all() and not warnings(found)
+
+
+def test_a_correction_that_undoes_a_spike_is_taken_off_it():
+    rows = over("2021-01-04", 8).assign(cases=[30, 32, 29, 530, -500, 31, 28, 33])
+    assert counts_of(rows, "cases", Rules("new")).rows["count"].tolist() == [30, 32, 29, 30, 0, 31, 28, 33]
 
 
 def by_week(rows, year, week):

@@ -195,7 +195,7 @@ def test_a_survey_loses_neither_a_round_to_an_odd_age_nor_gains_one_from_a_total
 
 def test_a_survey_that_cannot_be_of_this_population_is_named():
     survey = table("date,tested,positive|2021-03-20,20000,900")
-    found = detection(ADMISSIONS, CASES, PEOPLE / 1000, serology=survey, refit=False)
+    found = detection(ADMISSIONS, CASES, PEOPLE / 50, serology=survey, refit=False)
     assert said(found, "over 100% of cases admitted")
     with pytest.raises(InputError, match="younger than the population"):
         run(people=table("age,population|18-64,4000000|65+,1000000"), serology=survey.assign(age="0-17"))

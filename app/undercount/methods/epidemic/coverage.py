@@ -1,6 +1,7 @@
 """Whether the population is that of the people whom the counts cover."""
 
 from undercount.common.errors import InputError
+from undercount.common.text import listing
 from undercount.reader.cells import ages
 from undercount.reader.columns.regions import ALL
 from undercount.reader.counts.counting import Counts
@@ -36,9 +37,10 @@ def _warn_of_cuts(people: Table, counts: dict[str, Counts]) -> None:
     for column, kept in people.filters.items():
         header = (people.unfiltered or people).headers[column]
         is_region = header == people.headers.get(people.find("region"))
-        is_matched = [column in each.table.filters or (is_region and each.layout.region) for each in counts.values()]
-        if not kept.all() and not all(is_matched):
+        named = {role for role, each in counts.items() if is_region and each.layout.region}
+        uncut = [role for role, each in counts.items() if column not in each.table.filters and role not in named]
+        if uncut and not kept.all():
             people.warn(
-                f"--where kept only some of its rows by {header}, but not of the counts. That is right only if the "
-                "counts are of these people alone, as with a year or a region."
+                f"--where kept only some of its rows by {header}, but did not cut the {listing(uncut)}. That is right "
+                "only if those are of these people alone, as with a year or a region."
             )

@@ -70,7 +70,7 @@ def warn_of_crossed(table: Table, layout: SurveyColumns, by: str) -> None:
     """A column whose values each stand once for each label of another may name people, whatever its header."""
     taken = [*layout.values.values(), *layout.design.values(), *SYNONYMS["id"], *table.find_each("age", "sex"), by]
     sizes = table.cells.drop(columns=taken, errors="ignore").nunique().sort_values(ascending=False)
-    for person, kind in combinations(sizes.index[sizes > 1], 2):
+    for person, kind in combinations(sizes.index[sizes > 1], 2) if "id" not in table.declined else ():
         is_full = sizes[person] >= 10 and 0.8 < len(table.cells) / (sizes[person] * sizes[kind]) <= 1
         if is_full and not table.cells[[person, kind]].duplicated().any():
             header = table.headers[kind]

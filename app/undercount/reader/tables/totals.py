@@ -130,7 +130,7 @@ def _totals(
 
     runs = max(_subtotals(sums, parts), _subtotals(sums[::-1], parts), key=len)
     found = {label: verdict for label, run in runs.items() if (verdict := judged(label, run, is_subtotal=True))}
-    sums = sums.drop(list(found))
+    sums = sums.drop([label for label in found if found[label] > Verdict.KEPT])
     means = by_label.mean().loc[sums.index].fillna(0)  # a total may be given on some dates only
     for label in dict.fromkeys(each.iloc[:, 0].idxmax() for each in (sums, means)):
         others = sums.index.drop(label)
@@ -203,24 +203,23 @@ def _judged(cells: list[Array], parts: int, is_odd: bool, is_wanted: bool, is_pl
     gap = np.abs(own - rest)
     if np.sign(rest - largest - gap).sum() <= 0:  # it is more like one other label than like their sum
         return Verdict.PART
-    off = max(np.median((np.abs(each[0] - each[1]) - ROUNDING) / each.max(axis=0)) for each in cells if each.size)
-    is_survey, is_exact, is_near = len(cells) > 1, gap.max() <= ROUNDING, off <= NEAR
-    is_long = len(own) >= LONG and np.ptp(own) > 0
+    sizes, is_survey = cells[0], len(cells) > 1
+    off = np.median((np.abs(sizes[0] - sizes[1]) - ROUNDING) / sizes.max(axis=0))
+    figures = len(own) if np.ptp(own) else 1
     close = gap <= (ROUNDING if is_survey else np.sqrt(own) / 3)  # chance moves a count by about its square root
-    covers = (own >= rest - ROUNDING).mean() >= 0.9 or (len(own) == 1 and is_near)  # which may be of another year
+    covers = (own >= rest - ROUNDING).mean() >= 0.9 or (len(own) == 1 and off <= NEAR)  # it may be of another year
     evidence = np.unique(cells[-1][0] if is_planned else own)
+    is_exact, might_be = gap.max() <= ROUNDING, covers and off <= WIDE
 
-    if is_long and not is_survey and close.mean() > 0.5:
+    if not is_survey and figures >= LONG and close.mean() > 0.5:
         return Verdict.SURE
     if is_exact and np.log(evidence[evidence % 100 > 0]).sum() >= np.log(TELLING):
         return Verdict.SURE
     if is_exact and is_odd:
         return Verdict.DOUBTED if is_planned else Verdict.SURE
-    if covers and is_near and not is_survey and (is_long or parts >= MANY):
+    if not is_survey and covers and off <= NEAR and max(figures, parts) >= MANY:
         return Verdict.DOUBTED
-    is_constant = len(own) > 2 and len(evidence) == 1
-    is_equal = close.all() and not (is_planned or is_constant)
-    might_be = covers and off <= WIDE
+    is_equal = close.all() and not is_planned and figures == len(own)
     if (is_equal or (is_odd and might_be)) and own.max() >= FEW and not is_wanted:
         return Verdict.DOUBTED
-    return Verdict.KEPT if might_be or is_equal or (is_near and parts >= MANY) else Verdict.PART
+    return Verdict.KEPT if might_be or close.all() or (off <= NEAR and parts >= MANY) else Verdict.PART

@@ -3,6 +3,7 @@
 from undercount.common.errors import InputError
 from undercount.common.text import listing
 from undercount.reader.cells import calendar, labels, numbers
+from undercount.reader.tables import totals
 from undercount.reader.tables.table import Table
 
 FEWEST = 3
@@ -27,10 +28,10 @@ def regions_to_rows(table: Table, role: str, places: set[str]) -> None:
     """For a table with no column of its `role`. `places` are the labels of the population's regions."""
     figures = [column for column in table.cells if numbers.is_numeric(table, column)]
     regions = [column for column in figures if labels.tight(table.headers[column]) in places]
-    dates = [*table.candidates("date"), *table.candidates("week"), *table.candidates("year"), *table.candidates("age")]
     if not regions or table.candidates("region"):
         return
-    if others := [repr(table.headers[column]) for column in figures if column not in (*regions, *dates)]:
+    known = {*regions, *table.find_each("date", "week", "year", "age", "sex"), *filter(totals.is_total, figures)}
+    if others := [repr(table.headers[column]) for column in figures if column not in known]:
         table.warn(f"the population has no region {listing(others)}, so those columns were not counted.")
     to_rows(table, regions, "region", role)
     table.headers[role] = "count"  # whatever its role, so that one file is not taken for two series
