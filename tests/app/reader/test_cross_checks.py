@@ -97,6 +97,8 @@ def test_people_who_stand_once_for_each_label_are_warned_of(order):
     assert "each who has a row for each what" in warning
     survey = survey_of(rows, where=re.search(r"--where (\S+)", warning)[1])
     assert survey.counts.tested.sum() <= 40 and not of_kind(survey.table.notes, Kind.WARNING)
+    assert said(serosurvey(pd.concat([rows.assign(round=1), rows.assign(round=2)]), by="round"), "each who has a row")
+    assert not of_kind(survey_of(rows, column="id=none").table.notes, Kind.WARNING)
     assert not of_kind(survey_of(rows.assign(who=rows.who // 4)).table.notes, Kind.WARNING)
 
 

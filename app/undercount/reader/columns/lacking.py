@@ -51,6 +51,7 @@ def refuse(lacks: list[Lack], hints: Hints) -> None:
         origin, whats = own[0].table.origin, "; ".join(dict.fromkeys(lack.what for lack in own))
         sheets = {origin.sheet: seen[name], **origin.other_sheets}
         has = "; ".join(f"sheet {title!r} has {_headers(row)}" for title, row in sheets.items())
+        has += f" (--sheet {own[0].table.what}:NAME picks one)" if origin.other_sheets else ""
         sentences.append(f"{name}: {whats}. Its {has if origin.sheet else f'headers are {_headers(seen[name])}'}.")
     if unused := hints.unused():
         others = [name for name in seen if all(lack.table.name != name for lack in lacks)]

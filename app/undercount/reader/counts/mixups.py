@@ -38,7 +38,7 @@ def _refuse_same(table: Table, layout: CountColumns, other: Table, other_layout:
     if layout.value and other_layout.value and used == other.headers[other_layout.value] and same_rows:
         raise InputError(
             f"{table.name}: column {used!r} would give {roles}. Say which is which, with --column "
-            f"{layout.role}=HEADER --column {other_layout.role}=HEADER, or with --where {layout.role}:HEADER=VALUE."
+            f"{layout.role}=HEADER --column {other_layout.role}=HEADER, --where {layout.role}:HEADER=VALUE or --sheet."
         )
     by_rows = layout.line_list and other_layout.role == "cases" and not other_layout.value
     if by_rows and _people(table, layout) >= _people(other, other_layout):

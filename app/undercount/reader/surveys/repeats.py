@@ -69,14 +69,15 @@ def _settle_repeats(
 def warn_of_crossed(table: Table, layout: SurveyColumns, by: str) -> None:
     """A column whose values each stand once for each label of another may name people, whatever its header."""
     taken = [*layout.values.values(), *layout.design.values(), *SYNONYMS["id"], *table.find_each("age", "sex"), by]
-    sizes = table.cells.drop(columns=taken, errors="ignore").nunique().sort_values(ascending=False)
+    cells = table.cells[table.cells[by] == table.cells[by].iloc[0]] if by else table.cells
+    sizes = cells.drop(columns=taken, errors="ignore").nunique().sort_values(ascending=False)
     for person, kind in combinations(sizes.index[sizes > 1], 2) if "id" not in table.declined else ():
-        is_full = sizes[person] >= 10 and 0.8 < len(table.cells) / (sizes[person] * sizes[kind]) <= 1
-        if is_full and not table.cells[[person, kind]].duplicated().any():
-            header = table.headers[kind]
+        is_full = sizes[person] >= 10 and 0.8 < len(cells) / (sizes[person] * sizes[kind]) <= 1
+        if is_full and not cells[[person, kind]].duplicated().any():
+            option = where_option(table.headers[kind], labels.shown(cells[kind].iloc[0]))
             table.warn(
-                f"each {table.headers[person]} has a row for each {header}, and every row was counted. If those are "
-                f"one person's, keep one kind, as with {where_option(header, labels.shown(table.cells[kind].iloc[0]))}"
+                f"each {table.headers[person]} has a row for each {table.headers[kind]}, and all were counted. Keep one "
+                f"kind if they are the same people, as with {option} or else give --column id=none"
             )
             return
 

@@ -199,12 +199,12 @@ def _judged(cells: list[Array], parts: int, is_odd: bool, is_wanted: bool, is_pl
     """`cells` has a label's own figures, the sum of the others, and the largest of those. A survey has two such."""
     if not cells or not cells[0].size:
         return Verdict.PART
-    own, rest, largest = np.hstack(cells)
-    gap = np.abs(own - rest)
-    if np.sign(rest - largest - gap).sum() <= 0:  # it is more like one other label than like their sum
+    sizes, others, largest = cells[0]
+    if np.sign(others - largest - np.abs(sizes - others)).sum() <= 0:  # it is more like one other label than their sum
         return Verdict.PART
-    sizes, is_survey = cells[0], len(cells) > 1
-    off = np.median((np.abs(sizes[0] - sizes[1]) - ROUNDING) / sizes.max(axis=0))
+    off = np.median((np.abs(sizes - others) - ROUNDING) / cells[0].max(axis=0))
+    own, rest, _ = np.hstack(cells)
+    gap, is_survey = np.abs(own - rest), len(cells) > 1
     figures = len(own) if np.ptp(own) else 1
     close = gap <= (ROUNDING if is_survey else np.sqrt(own) / 3)  # chance moves a count by about its square root
     covers = (own >= rest - ROUNDING).mean() >= 0.9 or (len(own) == 1 and off <= NEAR)  # it may be of another year

@@ -43,5 +43,5 @@ def to_rows(table: Table, columns: list[str], name: str, role: str) -> None:
     long = table.cells[[*others, *columns]].melt(others, var_name=name, value_name=role, ignore_index=False)
     typed = long[name].map(table.headers).astype(object)
     table.cells = long.assign(**{name: typed}).set_axis([f"{row} ({header})" for row, header in typed.items()])
-    table.note(f"took the {len(columns)} columns from {table.headers[columns[0]]} on for the {role} of each {name}.")
+    table.note(f"took {listing(map(table.headers.get, columns), 3)} for the {role} of each {name}.")
     table.headers = {column: table.headers[column] for column in others} | {name: name, role: role}
