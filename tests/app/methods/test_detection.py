@@ -150,7 +150,7 @@ def test_one_region_that_fails_does_not_stop_or_change_the_others():
         (
             (*regions("A")[:2], pd.DataFrame({"region": ["A", "Z"], "age": [0, 65], "population": 5})),
             {},
-            "row 1: region 'A' lacks an age band",
+            "row 2: region 'Z' lacks the age band '0'",
         ),
         ((ADMISSIONS[:10], CASES, PEOPLE), {}, "at least 21 days"),
         (

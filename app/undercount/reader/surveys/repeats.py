@@ -76,8 +76,8 @@ def warn_of_crossed(table: Table, layout: SurveyColumns, by: str) -> None:
         if is_full and not cells[[person, kind]].duplicated().any():
             option = where_option(table.headers[kind], labels.shown(cells[kind].iloc[0]))
             table.warn(
-                f"each {table.headers[person]} has a row for each {table.headers[kind]}, and all were counted. Keep one "
-                f"kind if they are the same people, as with {option} or else give --column id=none"
+                f"each {table.headers[person]} has a row for each {table.headers[kind]}, and all were counted. Keep "
+                f"one kind if they are the same people, as with {option} or else give --column id=none"
             )
             return
 
