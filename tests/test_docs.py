@@ -74,7 +74,7 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
         bundled.printed("serosurveys").percent,
         stored("measured_infections/measured_exponents", [0, 1]).direct,
     )
-    equal_tests = stored("second_wave/exponents", "period").incidence["May to August, with few tests"]
+    equal_tests = stored("second_wave/exponents", "period").incidence
     laws, countries = (
         stored("power_law/fits", [0, 1]).exponent,
         stored("countries/against_a_constant", [0, 1]).by_country,
@@ -91,7 +91,8 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
         f"power {printed.power_law_exponent}",
         f"{ours.detection_overall:.0f}% and {ours.power_law_exponent:.2f}",
         f"give {found.min():.0f}% to {found.max():.0f}% found",
-        f"as {equal_tests:.2f} from May",
+        f"gives {equal_tests['May to August, with few tests']:.2f} from May",
+        f"only {equal_tests['From mid-September, with many']:.2f} from mid-September",
         f"as published gives {direct['Italy', 'as published']:+.2f}",
         f"the power is {laws['our fit, without its artefacts', 'linear']:.2f}",
         f"or {laws['our fit, without its artefacts', 'log']:.2f} if fitted",
