@@ -26,7 +26,7 @@ def lesson(name):
 @pytest.mark.parametrize("name", ["01_occitania.ipynb", "02_three_explanations.ipynb"])
 def test_each_exercise_gives_its_printed_answer_in_three_readings(name):
     scope, text = lesson(name)
-    answers = re.findall(r"^\d\. `(.*?)` gives (.*?)[:.]\s", text, re.MULTILINE)
+    answers = re.findall(r"\(\d\) <code>(.*?)</code> gives (.*?)[:.][\s<]", text)
     assert len(answers) == 2
     for code, printed in answers:
         assert listing(dict(eval(code, scope)).values()) == printed
