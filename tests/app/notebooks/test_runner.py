@@ -51,7 +51,7 @@ def test_the_list_names_notebooks_and_parameters():
     listed = in_process("run", "--list").stdout
     assert (
         all(path.stem in listed for path in OCCITANIA.parent.glob("*.ipynb"))
-        and "r0 = 2.2  People infected by one" in listed
+        and "r0 = 2.2  Multiplies transmission" in listed
     )
 
 
