@@ -103,3 +103,25 @@ def test_regions_that_the_counts_add_up_are_no_total_of_the_population():
     rows = split(DEATHS, "region", SHARES).merge(split(CASES, "region", SHARES))
     census = pd.DataFrame({"region": list(SHARES), "population": [3e6, 2e6, 1e6]})
     assert files(deaths=rows, cases=rows, population=census, column="region=none").places[0].people.sum() == 6e6
+
+
+def test_one_small_part_does_not_make_irregular_sizes_planned():
+    rows = "Pais,75,11|Alto,3,1|Bajo,12,0|Centro,10,1|Delta,16,2|Este,11,1|Faro,23,6"
+    survey = survey_of(table(f"place,tested,positive|{rows}"))
+    assert survey.counts.tested.sum() == 75 and said(survey.table, "It was left out")
+
+
+def test_a_few_positives_that_add_up_in_three_strata_tell_a_total_of_quotas():
+    positives = {"Alto": [4, 3, 0], "Bajo": [6, 5, 5], "Pais": [10, 8, 5]}
+    rows = pd.concat(
+        pd.DataFrame({"place": place, "age": ["0-19", "20-59", "60+"], "tested": size, "positive": positives[place]})
+        for place, size in zip(positives, (40, 60, 100), strict=True)
+    )
+    survey = survey_of(rows)
+    assert survey.counts.tested.sum() == 300 and said(survey.table, "It was left out")
+
+
+def test_a_region_with_half_the_population_is_warned_of_with_both_readings():
+    given = {"deaths": DEATHS, "cases": CASES, "population": table("region,population|Alto,3e6|Bajo,2e6|Centro,1e6")}
+    (warning,) = of_kind(files(**given).notes(), Kind.WARNING)
+    assert [files(**given, where=where).places[0].people.sum() for where in readings(warning)] == [3e6, 6e6]

@@ -142,7 +142,8 @@ def _totals(
 def _is_planned(sizes: pd.Series) -> bool:
     """Whether a survey's groups look like quotas: their sizes are round, in simple ratios, or about equal."""
     unit = np.gcd.reduce(sizes.round().astype(int))
-    return bool(unit % 5 == 0 or 4 * unit >= sizes.min() or np.ptp(sizes) <= NEAR * sizes.max())
+    in_ratios = unit > 5 and 4 * unit >= sizes.min()
+    return bool(unit % 5 == 0 or in_ratios or np.ptp(sizes) <= NEAR * sizes.max())
 
 
 def _by_meaning(table: Table, column: str, sizes: pd.Series) -> tuple[set[str], set[str]]:
@@ -219,7 +220,7 @@ def _judged(cells: list[Array], parts: int, is_odd: bool, is_wanted: bool, is_pl
         return Verdict.DOUBTED if is_planned else Verdict.SURE
     if not is_survey and covers and off <= NEAR and max(figures, parts) >= MANY:
         return Verdict.DOUBTED
-    is_equal = close.all() and not is_planned and figures == len(own)
+    is_equal = close.all() and figures == len(own) and (not is_planned or (is_survey and len(evidence) > 2))
     if (is_equal or (is_odd and might_be)) and own.max() >= FEW and not is_wanted:
         return Verdict.DOUBTED
     return Verdict.KEPT if might_be or close.all() or (off <= NEAR and parts >= MANY) else Verdict.PART
