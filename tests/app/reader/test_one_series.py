@@ -77,6 +77,11 @@ def test_a_correction_that_undoes_a_spike_is_taken_off_it():
     assert counts_of(rows, "cases", Rules("new")).rows["count"].tolist() == [30, 32, 29, 30, 0, 31, 28, 33]
 
 
+def test_a_spike_may_be_undone_some_days_later():
+    rows = over("2021-01-04", 8).assign(cases=[30, 32, 29, 530, 0, 0, -500, 33])
+    assert counts_of(rows, "cases", Rules("new", gaps="missing")).rows["count"].tolist()[:4] == [30, 32, 29, 30]
+
+
 def by_week(rows, year, week):
     return rows.groupby([year.rename("year"), week.rename("week")]).cases.sum().reset_index()
 

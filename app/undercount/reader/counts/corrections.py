@@ -62,7 +62,8 @@ def without_negatives(table: Table, wide: pd.DataFrame, totals: pd.DataFrame) ->
     if not (wide.to_numpy() < 0).any():
         return wide
     after = totals.clip(lower=wide.cumsum())  # a total may have restarted
-    undoes_a_spike = (wide.shift() >= -wide) & (-wide > 2 * wide.shift(2))
+    spikes = wide.where(wide > 2 * wide.shift())
+    undoes_a_spike = spikes.shift().rolling("7D").max() >= -wide
     revised = (-wide >= CORRECTION) & (-wide >= REVISION * (after - wide)) & (after > 0) & ~undoes_a_spike
     small = (wide < 0) & ~revised
     for found, how in ((revised, "all earlier days, in proportion"), (small, "the days before")):
