@@ -38,6 +38,19 @@ def test_one_closed_age_band_is_warned_of(band, warns):
     assert (f"only age band is '{band}'" in warnings(read(population=PEOPLE.assign(age=band)))) == warns
 
 
+@pytest.mark.parametrize(("last", "warns"), [("20-39", True), ("20+", False), ("20 y mayores", False)])
+def test_age_bands_that_end_early_are_warned_of(last, warns):
+    census = table(f"age,population|0-19,1000000|{last},2000000")
+    assert ("bands end at 39" in warnings(read(population=census))) == warns
+
+
+def test_regions_that_are_added_up_are_still_compared():
+    for rows, census in ((REGIONS, CENSUS[:2]), (REGIONS.query("region != 'Centro'"), CENSUS)):
+        assert "only one of the two has 'Centro'" in warnings(read(rows, census, column="region=none"))
+    for census in (CENSUS, CENSUS.assign(region=["Norte", "Sur", "Centro"])):
+        assert not warnings(read(REGIONS, census, column="region=none"))
+
+
 def test_a_cut_of_the_population_alone_is_warned_of():
     by_year = table("Jahr,population|2020,4000000|2021,5000000")
     found = read(population=by_year, where="Jahr=2021")

@@ -2,8 +2,9 @@
 
 from undercount.common.errors import InputError
 from undercount.common.text import listing
-from undercount.reader.cells import ages
+from undercount.reader.cells import ages, labels
 from undercount.reader.columns.regions import ALL
+from undercount.reader.counts.age_coverage import OLD
 from undercount.reader.counts.counting import Counts
 from undercount.reader.counts.matching import Place
 from undercount.reader.tables.table import Table
@@ -12,11 +13,11 @@ from undercount.reader.tables.table import Table
 def check(people: Table, places: list[Place], counts: dict[str, Counts]) -> None:
     for place in places:
         _refuse_too_few(people, place)
-    if age := people.find("age"):
-        bands = people.spellings(age)
-        if len(bands) == 1 and ages.band(min(bands))[1] < ages.OLDEST:
-            people.warn(f"its only age band is {min(bands.values())!r}. If the counts are of all ages, give them all.")
+    _warn_of_ages(people, counts)
     _warn_of_cuts(people, counts)
+    if places[0].key == ALL and (region := people.find("region")):
+        for each in counts.values():
+            _warn_of_regions(people, region, each)
 
 
 def _refuse_too_few(people: Table, place: Place) -> None:
@@ -29,6 +30,30 @@ def _refuse_too_few(people: Table, place: Place) -> None:
                 f"{people.name}: {people.headers[people.find('population')]} gives {size:,.0f} people{where}, fewer "
                 f"than the {rows['count'].sum():,.0f} {role}. Give everybody whom the counts cover, in people rather "
                 "than thousands, and check --where and --column population=HEADER."
+            )
+
+
+def _warn_of_ages(people: Table, counts: dict[str, Counts]) -> None:
+    """Where all the counts have ages too, several bands were compared with theirs already."""
+    bands = people.spellings(age) if (age := people.find("age")) else {}
+    years = ages.covered(set(bands))
+    if len(bands) == 1 and ages.band(min(bands))[1] < ages.OLDEST:
+        people.warn(f"its only age band is {min(bands.values())!r}. If the counts are of all ages, give them all.")
+    elif years and max(years) + 1 < OLD and not all(each.years for each in counts.values()):
+        people.warn(f"its age bands end at {max(years)}. If the counts are of all ages, give them all.")
+
+
+def _warn_of_regions(people: Table, region: str, counts: Counts) -> None:
+    """Regions that are added up in both files need not match. If most do, the others are probably missing from one."""
+    peopled = people.spellings(region)
+    for column in counts.layout.parts:
+        counted = counts.table.spellings(column)
+        shared, spelt = set(peopled) & set(counted), peopled | counted
+        odd = [repr(name) for label, name in spelt.items() if label not in shared | labels.MISSING]
+        if 0 < len(odd) <= len(shared):
+            people.warn(
+                f"its regions were added up, as were those of the {counts.layout.role}, but only one of the two has "
+                f"{listing(odd, 8)}. Unless these are other spellings, give both the same regions."
             )
 
 
