@@ -293,7 +293,7 @@ def test_a_hidden_sheet_is_never_read_and_a_missing_column_names_the_sheets(tmp_
 
     path = workbook(tmp_path / "a.xlsx", ROWS, change)
     assert counts_of(path, "cases").rows["count"].tolist() == [20, 20]
-    with pytest.raises(InputError, match="sheet 'HOSP' has 'date' and 'NEW_IN'"):
+    with pytest.raises(InputError, match="--sheet admissions:NAME picks another"):
         counts_of(path, "admissions")
     assert counts_of(path, "admissions", hints=Hints([("admissions", "NEW_IN")])).rows["count"].tolist() == [99]
 

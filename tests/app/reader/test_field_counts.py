@@ -121,9 +121,12 @@ def triangle(shares):
 
 
 def test_a_reporting_triangle_is_named():
-    with pytest.raises(InputError, match=r"once for each report_date.*keep only each date's latest row") as refusal:
+    with pytest.raises(InputError, match=r"once for each report_date.*keep only each date's latest row"):
         counts_of(triangle([0.4, 0.8, 1]), "cases")
-    assert "--" not in str(refusal.value)
+    adding = triangle([0.6, 0.3, 0.1])
+    with pytest.raises(InputError, match="adds to the others, give --counts cases=line-list"):
+        counts_of(adding, "cases")
+    assert counts_of(adding, "cases", Rules("line-list")).rows["count"].sum() == adding.cases.sum()
 
 
 @pytest.mark.parametrize(("at", "factor"), [(60, 10), (60, 0.1), (60, 0.7), (83, 10)])

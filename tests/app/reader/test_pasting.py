@@ -101,8 +101,8 @@ COUNTS = {  # deaths, cases if they are in another file, and the totals of both
     "dates as columns": (as_columns(DEATHS, "Alto"), as_columns(CASES, "Alto"), AFTER_FIRST),
     "an unknown date beside the day": (BOTH.rename(columns={"date": "Meldung"}).assign(day=DATES.day), None, RIGHT),
     "a date in one file only": (DEATHS.rename(columns={"date": "as of"}), CASES.assign(**{"as of": DATES[-1]}), RIGHT),
-    "reports that add": (DEATHS, ADDING, [RIGHT[0], ADDING.cases.sum()]),
-    "reports that replace": (DEATHS, REPLACING, RIGHT),
+    "reports that add": (DEATHS, ADDING, QUESTION),
+    "reports that replace": (DEATHS, REPLACING, QUESTION),
     "unknown ages": (DEATHS, split(CASES, "Alter", {"0-39": 0.5, "40+": 0.5}), RIGHT),
 }
 

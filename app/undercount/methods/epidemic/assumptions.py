@@ -33,12 +33,13 @@ def of(given: Given) -> Assumptions:
         delays.antibody_delay,
         delays.antibody_half_life or inf,
     )
+    changes = (calendar.given_date("changes", text, given.layout.date_order) for text in items(epidemic.changes))
     return Assumptions(
         course,
         {role: share for role, share in shares.items() if getattr(given.sources, role) is not None},
         constant("swab_days", epidemic.swab_days, 1, LONGEST) or swabs.DAYS,
         constant("infected_before", epidemic.infected_before, 0, 1) or Constant(0),
-        [(day - ORIGIN).days for day in calendar.given_dates(items(epidemic.changes), given.layout.date_order)],
+        [(day - ORIGIN).days for day in changes],
         epidemic.cases_are == "all",
         deaths_recorded=constant("deaths_recorded", epidemic.deaths_recorded, 0.001, 1) or Constant(1),
         survey_bias=log_sd_of(epidemic.survey_bias) if epidemic.survey_bias else None,

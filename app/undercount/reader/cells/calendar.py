@@ -194,8 +194,3 @@ def given_date(option: str, given: object, order: str | None) -> pd.Timestamp:
     if len(readings) != 1:
         raise InputError(f"--{option}: {given!r} is not a clear date. Write a date as 2020-03-17.")
     return pd.Timestamp(readings.pop())
-
-
-def given_dates(texts: list[str], order: str | None) -> list[pd.Timestamp]:
-    """The dates of `--changes`."""
-    return [given_date("changes", text, order) for text in texts]

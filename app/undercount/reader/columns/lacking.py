@@ -1,6 +1,7 @@
 """One message for everything that the files lack, which ends with the options to paste."""
 
 import shlex
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from undercount.common.errors import InputError
@@ -26,7 +27,7 @@ def where_option(header: str, value: str = "VALUE") -> str:
     return "--where " + shlex.quote(f"{header}={value}")
 
 
-def _headers(headers: list[str]) -> str:
+def _headers(headers: Iterable[str]) -> str:
     return listing((repr(header[:50]) for header in headers), 30)
 
 
@@ -49,10 +50,10 @@ def refuse(lacks: list[Lack], hints: Hints) -> None:
     for name in dict.fromkeys(lack.table.name for lack in lacks):
         own = [lack for lack in lacks if lack.table.name == name]
         origin, whats = own[0].table.origin, "; ".join(dict.fromkeys(lack.what for lack in own))
-        sheets = {origin.sheet: seen[name], **origin.other_sheets}
-        has = "; ".join(f"sheet {title!r} has {_headers(row)}" for title, row in sheets.items())
-        has += f" (--sheet {own[0].table.what}:NAME picks one)" if origin.other_sheets else ""
-        sentences.append(f"{name}: {whats}. Its {has if origin.sheet else f'headers are {_headers(seen[name])}'}.")
+        has = f"sheet {origin.sheet!r} has" if origin.sheet else "headers are"
+        sentences.append(f"{name}: {whats}. Its {has} {_headers(seen[name])}.")
+        if origin.other_sheets:
+            sentences.append(f"--sheet {own[0].table.what}:NAME picks another: {_headers(origin.other_sheets)}.")
     if unused := hints.unused():
         others = [name for name in seen if all(lack.table.name != name for lack in lacks)]
         sentences += [*unused, *(f"The headers of {name} are {_headers(seen[name])}." for name in others)]

@@ -7,7 +7,7 @@ from undercount.reader.cells import age_units, calendar, labels, numbers
 from undercount.reader.columns import regions, splits
 from undercount.reader.columns.lacking import Lack, column_option
 from undercount.reader.columns.synonyms import OWN_DATES, SYNONYMS, WEEK_ROLES, looks_like_id
-from undercount.reader.counts import kinds, line_lists, triangles
+from undercount.reader.counts import kinds, line_lists
 from undercount.reader.tables.table import UNNAMED, Table
 
 SERIES = ("admissions", "deaths", "cases")
@@ -91,9 +91,7 @@ def of_counts(table: Table, role: str, kind: str | None) -> CountColumns:
         lacks.append(_no_value(table, role, figures, could_be_people))
         others = [] if has_ids else others  # people differ in many ways
     reports = [column for column in others if calendar.holds_dates(table, column)]
-    lacks += (
-        [triangles.lack(table, role, value, keys, reports[0])] if reports and value else splits.lacks(table, others)
-    )
+    lacks += [_triangle(table, role, reports[0])] if reports and value else splits.lacks(table, others)
     parts = [column for column in keys if column not in (when, year, region)]
     return CountColumns(role, value, when, region, age, parts, False, lacks)
 
@@ -123,6 +121,12 @@ def _is_line_list(table: Table, value: str, keys: list[str], free: list[str], fi
         return line_lists.is_yes_or_no(table, value) and (has_ids or _repeats(table, keys) > 0.3)
     counts = [column for column in figures if not (has_ids and line_lists.is_personal(table, column))]
     return not counts and not any(series in labels.squeezed(column) for series in SERIES for column in free)
+
+
+def _triangle(table: Table, role: str, report: str) -> Lack:
+    what = f"its dates repeat, once for each {table.headers[report]}, as in a reporting triangle"
+    adding = f"if each report adds to the others, give --counts {role}=line-list"
+    return Lack(table, f"{what}: {adding}, and if it replaces them, keep only each date's latest row")
 
 
 def _no_value(table: Table, role: str, figures: list[str], could_be_people: bool) -> Lack:

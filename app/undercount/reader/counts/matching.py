@@ -88,7 +88,7 @@ def tests_by_place(tests: Counts, known: list[Place], aliases: Aliases) -> dict[
             header = tests.table.headers[tests.table.find("region")]
             raise InputError(
                 f"{tests.table.name} has several regions, but the counts name none. Add them up with --column "
-                f"region=none, or keep one: {where_option(header, tests.table.whole.get(tests.layout.region, 'VALUE'))}"
+                f"region=none, or keep one: {where_option(header)}"
             )
         split = {known[0].key: next(iter(split.values()))}
     found = {place.name: split[place.key] for place in known if len(split.get(place.key, ()))}
@@ -205,12 +205,10 @@ def _refuse_unmatched(counts: Counts, other: Table, theirs: dict[str, str]) -> N
             continue
         unnamed, named = (counts.table, other) if list(counts.names) == [ALL] else (other, counts.table)
         if [ALL] in (list(counts.names), list(theirs)):
-            column = named.find("region")
-            kept = named.whole.get(column, name) if named is counts.table else "VALUE"
             raise InputError(
                 f"{unnamed.name}: the header has no column region, but {named.name} has several regions. Name "
                 "that column with --column region=HEADER, add the regions up with --column region=none, or keep one: "
-                f"{where_option(named.headers[column], kept)}"
+                f"{where_option(named.headers[named.find('region')])}"
             )
         rows = counts.rows.row[counts.rows.region == key]
         raise counts.table.error(

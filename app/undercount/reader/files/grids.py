@@ -24,7 +24,7 @@ class Origin:
 
     delimiter: str = ""
     sheet: str = ""
-    other_sheets: dict[str, list[str]] = field(default_factory=dict)  # each with its first wide row
+    other_sheets: tuple[str, ...] = ()  # that are visible and not empty
     epoch: date = date(1899, 12, 30)  # day 0 of serial dates
 
 

@@ -76,15 +76,10 @@ def read(path: Path, content: bytes, score: grids.Score) -> grids.Grid:
     notes = _unmerge(cells, xml) + _hidden_rows(cells, xml)
     if unread := [f"{s.title!r}{'' if s in visible else ' (hidden)'}" for s in book.worksheets if s is not chosen]:
         notes.insert(0, f"read sheet {chosen.title!r} only, and not {listing(unread)}. --sheet picks another.")
-    others = {title: _wordiest(head) for title, head in heads.items() if head and title != chosen.title}
+    others = tuple(title for title, head in heads.items() if head and title != chosen.title)
     cells = _marked(cells, _uncomputed(xml, to_recalculate))
     origin = grids.Origin("", chosen.title, others, book.epoch.date())
     return grids.Grid(cells.set_axis(range(cells.shape[1]), axis=1), origin, notes)
-
-
-def _wordiest(rows: list[list[Any]]) -> list[str]:
-    row = max(rows, key=lambda cells: sum(isinstance(cell, str) and cell != "" for cell in cells))
-    return [str(cell) for cell in row if cell != ""]
 
 
 def _unmerge(cells: pd.DataFrame, xml: bytes) -> list[str]:

@@ -53,7 +53,6 @@ class Table:
     filters: dict[str, Array] = field(default_factory=dict)  # by column, the rows of `unfiltered` that --where keeps
     no_totals: set[str] = field(default_factory=set)  # labels that --where names, or that another file has as parts
     sums: dict[tuple[str, str], Verdict] = field(default_factory=dict)  # by column and label
-    whole: dict[str, str] = field(default_factory=dict)  # by column, a label that was left out as the total
     unfiltered: "Table | None" = None
     adapted: bool = False  # whether an adapter for one of our sources rewrote it
 

@@ -98,7 +98,6 @@ def settle(table: Table) -> None:
             )
         if found and verdict > Verdict.KEPT:
             table.drop(table.labels(column).isin(found), f"{named}, which is the total of the other labels of {header}")
-            table.whole[column] = list(found.values())[-1]
 
 
 def drop_sums(
