@@ -241,9 +241,9 @@ def test_surveys_outside_the_dates_are_left_out_with_a_note():
 @pytest.mark.slow
 def test_the_commands_chain(tmp_path):
     survey = ["--by=date", f"--population={example('survey_population')}", "--sensitivity=0.85", "--specificity=0.99"]
-    assert helpers.undercount("serosurvey", example("serology"), *survey, "--out", tmp_path).returncode == 0
+    assert helpers.in_process("serosurvey", example("serology"), *survey, "--out", tmp_path).returncode == 0
     files = [f"--{name}={example(name)}" for name in ("admissions", "cases", "population")]
-    result = helpers.undercount("detection", *files, "--serology", tmp_path / "prevalence.csv", "--out", tmp_path)
+    result = helpers.in_process("detection", *files, "--serology", tmp_path / "prevalence.csv", "--out", tmp_path)
     assert result.stdout.startswith("The level is measured by 3 survey rows"), result.stderr
     assert pd.read_csv(tmp_path / "detection_rates.csv").admitted_share.median() == pytest.approx(
         synthetic.ADMITTED_SHARE, rel=0.15

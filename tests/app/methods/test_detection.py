@@ -182,7 +182,7 @@ def test_the_command_writes_a_report_in_which_labels_stay_text(tmp_path):
     for name, table in zip(("admissions", "cases", "population"), regions(*labels), strict=True):
         table.to_csv(tmp_path / f"{name}.csv", index=False)
         options += [f"--{name}", tmp_path / f"{name}.csv"]
-    result = helpers.undercount("detection", *options, "--out", tmp_path / "out")
+    result = helpers.in_process("detection", *options, "--out", tmp_path / "out")
     assert (result.returncode, result.stderr) == (0, "")
     assert {path.name for path in (tmp_path / "out").iterdir()} == {
         "detection_rates.csv",
@@ -197,7 +197,7 @@ def test_the_command_writes_a_report_in_which_labels_stay_text(tmp_path):
     report = (tmp_path / "out/report.html").read_text()
     assert "<script" not in report and "&lt;script&gt;" in report and "Share admitted × 1.5" in report
     assert set(pd.read_csv(tmp_path / "out/detection_rates.csv").region) == {labels[0], f"'{labels[1]}"}
-    assert_refused(helpers.undercount("detection", *options[:-1], tmp_path / "absent.csv"), "absent.csv")
+    assert_refused(helpers.in_process("detection", *options[:-1], tmp_path / "absent.csv"), "absent.csv")
 
 
 @pytest.mark.downloads

@@ -163,7 +163,7 @@ def test_the_command_keeps_labels_as_text_and_inputs_whole(tmp_path):
     path = tmp_path / "prevalence.csv"
     SURVEY.assign(place=["=1+1", "=1+1", r"$\oops$", r"$\oops$"]).to_csv(path, index=False)
     before = path.read_bytes()
-    assert_refused(helpers.undercount("serosurvey", path, "--out", tmp_path), "prevalence.csv", "--out")
-    assert helpers.undercount("serosurvey", path, "--by", "place", "--out", tmp_path / "out").returncode == 0
+    assert_refused(helpers.in_process("serosurvey", path, "--out", tmp_path), "prevalence.csv", "--out")
+    assert helpers.in_process("serosurvey", path, "--by", "place", "--out", tmp_path / "out").returncode == 0
     assert set(pd.read_csv(tmp_path / "out/prevalence.csv").place) == {"'=1+1", r"$\oops$"}
     assert (tmp_path / "out/prevalence.png").read_bytes().startswith(b"\x89PNG") and path.read_bytes() == before

@@ -245,7 +245,7 @@ def test_the_command_takes_a_design_and_prints_the_overall_estimate(tmp_path):
         result=lambda rows: rows.result.mask(rows.sex == "x")
     ).to_csv(tmp_path / "survey.csv", index=False)
     options = [f"--column={role}={header}" for role, header in DESIGN.items()]
-    result = helpers.undercount(
+    result = helpers.in_process(
         "serosurvey", tmp_path / "survey.csv", *options, "--positive=1", "--negative=2", "--by=sex", "--out", tmp_path
     )
     assert (result.returncode, result.stderr) == (0, "") and "All groups together" in result.stdout
