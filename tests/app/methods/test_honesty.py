@@ -152,6 +152,13 @@ def test_the_last_weeks_allow_for_an_unseen_lockdown():
     assert sum(covered) >= 17
 
 
+def test_a_rate_held_at_its_cap_is_not_given_as_certain():
+    found = detection(
+        steady("admissions", 90), steady("cases", 300), PLAIN, admitted_share=0.9, not_cumulative=True, refit=False
+    )
+    assert "found more than the fitted number of" in found.answer and "100% to 100%" not in found.answer
+
+
 def test_the_answer_says_when_the_severity_of_covid_sets_its_level():
     survey = pd.DataFrame({"date": DATES[[150]], "tested": 5000, "positive": 300})
     assert "fatality ratio of COVID-19" in from_deaths().answer and "--fatality-share" in from_deaths().answer

@@ -228,6 +228,10 @@ def test_a_census_band_that_straddles_the_surveys_is_refused():
 def test_a_contradicted_specificity_and_an_empty_group_are_said():
     found = serosurvey(table("tested,positive|150,4"), sensitivity=0.9, specificity=0.9)
     assert said(found, "4 positive of 150 contradicts a specificity") and np.isnan(found.prevalence.prevalence_high[0])
+    assert "contradicts" in found.warnings[0] and "after clipping" in found.plot().get_suptitle()
+    assert said(
+        serosurvey(table("tested,positive|150,12"), sensitivity=0.9, specificity=0.9), "0% prevalence would give more"
+    )
     found = serosurvey(table("site,result|A,1|A,0|B,NA"), by="site")
     assert said(found, "site B: nobody has a result") and found.prevalence.tested.tolist() == [2, 0]
 

@@ -52,10 +52,11 @@ class Detection(Result):
         if not (whole := self._pool.overall()):
             return "No week has enough data for an answer. The flags say what each one lacks."
         found, people, day = whole
+        rate = "more than the fitted number" if found.rate_low >= 1 else percent(found, "rate", 2)
         text = (
             f"By {day.day} {day:%B %Y}, about {number(people * found.infected, 2)} people had been infected, which is "
             f"{percent(found, 'infected', 2)} of the population. "
-            f"Testing found {percent(found, 'rate', 2)} of {self.counted}."
+            f"Testing found {rate} of {self.counted}."
         )
         if self._at_least:
             text = (

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from undercount.common.errors import InputError
+from undercount.common.notes import warning
 from undercount.methods.survey import notes as wording
 from undercount.methods.survey.reading import Files
 from undercount.methods.survey.weighing import Weighting, Weights, weigh
@@ -149,10 +150,9 @@ class Estimates:
             / (sum(each.value for each in self.test) - 1),
             "degrees_of_freedom": design.freedom(domain),
         }
-        self.notes += [
-            f"{where}: {remark}"
-            for remark in wording.result(row, found.value, size, self.test, design.cluster is not None)
-        ]
+        remarks = wording.result(row, found.value, size, self.test, design.cluster is not None)
+        is_contradicted = np.isnan(row["prevalence_low"]) and not np.isnan(size)
+        self.notes += [warning(f"{where}: {remark}") if is_contradicted else f"{where}: {remark}" for remark in remarks]
         return Found(row, design, found)
 
     def _ratios(self, found: list[Found | None]) -> pd.DataFrame:

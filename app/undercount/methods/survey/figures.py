@@ -11,6 +11,8 @@ from undercount.common.style import GREY, OURS, canvas, dots, key, labelled, sho
 def prevalence(table: pd.DataFrame, synthetic: bool) -> Figure:
     lowest, highest = (f"{share:.1%}" for share in (table.prevalence.min(), table.prevalence.max()))
     title = f"Seroprevalence is {lowest}" + f" in the lowest group and {highest} in the highest" * (lowest != highest)
+    if (table.prevalence_raw < 0).any() or (table.prevalence_raw > 1).any():
+        title += ", after clipping"
     figure, (axes,) = canvas(
         labelled(title, synthetic),
         "Crude and adjusted prevalence with 95% intervals.",

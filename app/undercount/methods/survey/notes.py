@@ -105,8 +105,8 @@ def result(
     notes = []
     if row["prevalence"] != row["prevalence_raw"]:
         notes.append(
-            "the test's accuracy alone cannot give this share of positives. The estimate is clipped; "
-            "prevalence_raw keeps it."
+            f"with this test, even {row['prevalence']:.0%} prevalence would give "
+            f"{'fewer' if row['prevalence'] else 'more'} positives. The estimate is clipped; prevalence_raw keeps it."
         )
     if clustered and apparent in (0, 1):
         notes.append(
