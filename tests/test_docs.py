@@ -93,7 +93,7 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
         f"give {found.min():.0f}% to {found.max():.0f}% found",
         f"gives {equal_tests['May to August, with few tests']:.2f} from May",
         f"only {equal_tests['From mid-September, with many']:.2f} from mid-September",
-        f"as published gives {direct['Italy', 'as published']:+.2f}",
+        f"as published ({direct['Italy', 'as published']:+.2f})",
         f"the power is {laws['our fit, without its artefacts', 'linear']:.2f}",
         f"or {laws['our fit, without its artefacts', 'log']:.2f} if fitted",
         f"factor of {countries['high', 'deaths']:.1f}",
