@@ -15,7 +15,7 @@ def readings(seen: pd.Series, means: pd.DataFrame) -> Figure:
     wrong = means.apply(lambda mean: misplaced(seen.to_numpy(), mean.to_numpy())).unstack()
     closest = wrong.idxmin(axis=1)
     figure, panels = canvas(
-        "Tuned to 4.2%, the closest reading is " + listing(f"{name!r} at c = {c:g}" for c, name in closest.items()),
+        "Tuned to 4.2%, the closest is " + listing(f"{name!r} at c = {c:g}" for c, name in closest.items()),
         "Daily admissions in Occitania beside the model in its three readings, for two strengths of the lockdown.",
         len(wrong),
         height=4,
