@@ -23,6 +23,7 @@ from undercount.common.text import estimate, estimates, factor, interval, listin
 from undercount.common.writing import write_csv
 from undercount.display import BANNER, SUMMARY, claims, declarations, parameters
 from undercount.display.claims import readable_claims
+from undercount.display.result import Number
 from undercount.display.tables import notes_html, table_html
 from undercount.sources.bundled import example, printed_claims
 
@@ -151,6 +152,11 @@ class Page:
         say(f"**Answer.** {text}")
         if changes := self._changes():
             _remark(f"This run changed {listing(changes.values())}.", **{BANNER: True})
+
+    def results(self, *rows: Sequence[Any]) -> None:
+        """Save the answer's numbers as `results.csv`. A row is `(result, unit, value)`, and may go on as a `Number`."""
+        table = pd.DataFrame([Number(*row) for row in rows], columns=Number._fields)
+        self.save(table[["result", "value", "value_low", "value_high", "unit"]], "results")
 
     def figure(self, figure: Figure, name: str) -> None:
         """Show and save a figure. The first one stands beside the answer on the site."""

@@ -2,12 +2,25 @@
 
 from collections.abc import Callable
 from html import escape
+from math import nan
+from typing import NamedTuple
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from undercount.common.errors import check_choice
 from undercount.display.tables import table_html
+
+
+class Number(NamedTuple):
+    """One of the few numbers of an answer: a row of `results.csv`. A value that is out of reach is nan."""
+
+    result: str  # readable, and the same in every run and release
+    unit: str
+    value: float
+    value_low: float = nan
+    value_high: float = nan
+    published: float = nan  # the paper's value, which a sweep marks
 
 
 class Model:
