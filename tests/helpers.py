@@ -51,3 +51,10 @@ def write_notebook(path, *sources):
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
     return path
+
+
+def with_parameters(path, declared, *sources):
+    notebook = nbformat.read(write_notebook(path, declared, *sources), 4)
+    notebook.cells[1].metadata.tags = ["parameters"]
+    nbformat.write(notebook, path)
+    return path

@@ -48,7 +48,7 @@ PARAMETERS = {
     "01_occitania": "edition profile r0 lockdown_factor carriers_scale lockdown_start out",
     "02_three_explanations": "edition profile target joint_lockdown joint_carriers out",
     "03_power_law": "fit draws seed out",
-    "04_regional_fit": "regions estimator runs seed workers out",
+    "04_regional_fit": "regions estimator severity asymptomatic admission_days runs seed workers out",
     "05_detection_rates": "fit out",
     "06_surveillance": "fit imputations seed out",
     "07_robustness": "epidemics runs seed workers scheduler out",

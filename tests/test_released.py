@@ -224,7 +224,9 @@ def test_a_released_results_folder_takes_a_new_run_and_loses_nothing(tmp_path):
 
     result = helpers.in_process("run", helpers.write_notebook(tmp_path / "new.ipynb", "1 + 1"), "--out", out)
     assert result.returncode == 0, result.stderr
-    assert json.loads((out / "run.json").read_text())["notebooks"]["mine"] == entry
+    later = json.loads((out / "run.json").read_text())["notebooks"]
+    assert {field: later["mine"][field] for field in entry} == entry
+    assert later["mine"]["versions"]["undercount"] == "0.1.0" != later["new"]["versions"]["undercount"]
     assert {name: (out / "mine" / name).read_bytes() for name in kept} == kept
     assert "mine/mine.html" in (out / "index.html").read_text()
     assert "A synthetic answer." in (out / "mine/mine.html").read_text()

@@ -2,6 +2,7 @@
 
 import inspect
 import io
+import shlex
 import shutil
 import signal
 import sys
@@ -100,6 +101,12 @@ def run(names: tuple[str, ...], given: tuple[tuple[str, str], ...], out: Path, s
     from undercount.display import claims
     from undercount.notebooks import runner
 
+    for name, value in dict(given).items():
+        if (values := [each for key, each in given if key == name]) != [value]:
+            click.echo(
+                f"Parameter {name} is given {len(values)} times, so only the last, {value}, is used. To run each, give "
+                f"undercount sweep --vary {name} {shlex.quote(','.join(values))}"
+            )
     entries, ledger = runner.run(chosen, dict(given), out)
     own = ledger[ledger.notebook.isin(list(entries))]
     if len(own):

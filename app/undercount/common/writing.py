@@ -8,7 +8,7 @@ import signal
 import tempfile
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
@@ -51,8 +51,11 @@ def locked(out: Path) -> Iterator[None]:
 
 
 @contextmanager
-def staged(out: Path, keep: Iterable[Path] = ()) -> Iterator[Path]:
-    """A folder in a `locked` one, whose files move up if the block succeeds. It never replaces those in `keep`."""
+def staged(out: Path, keep: Iterable[Path] = (), obsolete: Iterable[Path] = ()) -> Iterator[Path]:
+    """A folder in a `locked` one, whose files move up if the block succeeds. The `obsolete` files then go.
+
+    It never replaces or removes those in `keep`.
+    """
     with _scratch(out) as stage:
         try:
             yield stage
@@ -66,6 +69,10 @@ def staged(out: Path, keep: Iterable[Path] = ()) -> Iterator[Path]:
                 raise InputError(f"Writing {target} would replace a file of yours. Give another folder with --out.")
         with _scratch(out) as backups, _uninterrupted():
             _move_all(moves, backups)
+            for path in obsolete:
+                with suppress(OSError):
+                    if not any(map(path.samefile, keep)):
+                        path.unlink()
 
 
 @contextmanager

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from undercount.display.parameters import Parameter, declared, unknown
-from undercount.sources.bundled import NOTEBOOKS
+from undercount.sources.bundled import NOTEBOOKS, as_shipped
 
+_declared = cache(declared)
 _CELL_MARK = re.compile(r"^# (?:In ?\[.*\]:|%%.*)\s*", re.MULTILINE)  # of nbconvert and of jupytext
 _EARLIER_DEFAULTS: dict[str, dict[str, Any]] = {  # which users' copies of released notebooks still declare
     "robustness": {"epidemics": 200},
@@ -22,17 +23,17 @@ def of_run(namespace: dict[str, Any]) -> dict[str, Parameter]:
     The parameters are in the cell before the one that papermill injects, or else in the latest that annotates `out`.
     papermill only warns about a misspelt name.
     """
-    cells = _cells(namespace)
-    for at, cell in enumerate(cells[1:], 1):
-        if cell.startswith("# Parameters\n") and (found := declared(cells[at - 1])):
+    history = _history(namespace)
+    for at, cell in enumerate(history[1:], 1):
+        if cell.startswith("# Parameters\n") and (found := _declared(history[at - 1])):
             for name in re.findall(r"^(\w+) = ", cell, re.MULTILINE):
                 if name not in found:
                     raise unknown(name, list(found))
             return found
-    return next((declared(cell) for cell in reversed(cells) if re.search(r"^out: ", cell, re.MULTILINE)), {})
+    return next((_declared(cell) for cell in reversed(history) if re.search(r"^out: ", cell, re.MULTILINE)), {})
 
 
-def _cells(namespace: dict[str, Any]) -> list[str]:
+def _history(namespace: dict[str, Any]) -> list[str]:
     """Those of an exported script up to the line that makes its page, or those that the kernel has run."""
     script = Path(namespace.get("__file__", ""))
     if script.suffix not in (".py", ".txt") or not script.is_file():  # nbconvert makes .txt of earlier releases
@@ -42,20 +43,24 @@ def _cells(namespace: dict[str, Any]) -> list[str]:
 
 
 @cache
-def shipped(name: str) -> dict[str, Parameter]:
-    """The parameters of our own notebook of that name, if there is one."""
+def cells(name: str) -> dict[str, list[str]]:
+    """The code of our own notebook of that name, if there is one, with each cell's tags."""
     paths = [path for path in NOTEBOOKS.glob("*.ipynb") if path.stem.partition("_")[2] == name]
-    cells = [cell for path in paths for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]]
-    return declared("".join("".join(c["source"]) for c in cells if "parameters" in c["metadata"].get("tags", [])))
+    found = [cell for path in paths for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]]
+    return {"".join(c["source"]).strip(): c["metadata"].get("tags", []) for c in found if c["cell_type"] == "code"}
+
+
+def shipped(name: str) -> dict[str, Parameter]:
+    return _declared("\n".join(source for source, tags in cells(name).items() if "parameters" in tags))
 
 
 def defaults(name: str, namespace: dict[str, Any]) -> dict[str, Any]:
-    """What counts as unchanged. An edited cell declares its own defaults, so those of the shipped notebook come first.
+    """What counts as unchanged. An edited cell declares its own defaults, so those that we shipped come first.
 
     A default of an earlier release is no edit. Where the cells cannot be seen, only the value can show it.
     """
     own, ours = of_run(namespace), shipped(name)
-    found = {key: parameter.default for key, parameter in (own | ours).items()}
+    found = {key: parameter.default for key, parameter in (ours | own).items()} | as_shipped()["defaults"].get(name, {})
     for key, earlier in _EARLIER_DEFAULTS.get(name, {}).items():
         if key in own and own[key].default == earlier:
             found[key] = earlier

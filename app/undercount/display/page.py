@@ -1,10 +1,12 @@
 """What a notebook calls to check its parameters and to show and save prose, tables, figures and claims."""
 
-import json
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from difflib import get_close_matches
+from functools import partial
 from html import escape
+from importlib.metadata import version
 from math import nan
 from pathlib import Path
 from typing import Any
@@ -12,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from IPython import get_ipython
-from IPython.display import HTML, Markdown, display
+from IPython.display import display
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
@@ -21,11 +23,13 @@ from undercount.common.france import named
 from undercount.common.style import alternative_text, png, shown
 from undercount.common.text import estimate, estimates, factor, interval, listing, number, percent, span, spelt
 from undercount.common.writing import write_csv
-from undercount.display import BANNER, SUMMARY, claims, declarations, parameters
+from undercount.display import BANNER, claims, declarations, parameters, provenance
 from undercount.display.claims import readable_claims
+from undercount.display.folder import Folder
+from undercount.display.guard import Guard, Made
 from undercount.display.result import Number
-from undercount.display.tables import notes_html, table_html
-from undercount.sources.bundled import example, printed_claims
+from undercount.display.tables import notes_html, table_html, table_text
+from undercount.sources.bundled import as_shipped, example, printed_claims
 
 __all__ = ["Page", "example", "mismatch", "say", "show", "show_notes"]
 __all__ += [
@@ -39,12 +43,13 @@ __all__ += [
     "percent",
     "span",
 ]  # for numbers in prose
+DISEASE = ("severity", "asymptomatic", "admission_days")  # the assumptions among the parameters of a fit
 
 
-def _display(rich: Any, plain: str, **options: Any) -> None:
-    """A notebook that was exported as a script has only a console."""
+def _display(rich: dict[str, Any], plain: str, **options: Any) -> None:
+    """The plain text is what a diff and a terminal show. A notebook that was exported as a script has only that."""
     if get_ipython():
-        display(rich, **options)
+        display({"text/plain": plain} | rich, raw=True, **options)
     else:
         print(spelt(plain, getattr(sys.stdout, "encoding", None) or "utf-8"))
 
@@ -52,12 +57,12 @@ def _display(rich: Any, plain: str, **options: Any) -> None:
 def say(text: str) -> None:
     """Prose whose numbers come from the computation."""
     text = re.sub(r"\n +", "\n", text.strip())
-    _display(Markdown(text), text)
+    _display({"text/markdown": text}, text)
 
 
 def show(table: pd.DataFrame) -> None:
     """A table, rounded so that its stored form is the same on every processor."""
-    _display(HTML(table_html(table)), table.to_string(index=any(table.index.names), float_format=number))
+    _display({"text/html": table_html(table)}, table_text(table))
 
 
 def show_notes(notes: list[str], fold: str = "") -> None:
@@ -65,7 +70,7 @@ def show_notes(notes: list[str], fold: str = "") -> None:
     if notes:
         html = notes_html(notes)
         folded = f"<details><summary>{escape(fold)}</summary>{html}</details>"
-        _display(HTML(folded if fold else html), "\n".join(notes))
+        _display({"text/html": folded if fold else html}, "\n".join(notes))
 
 
 def mismatch(what: str, by_hand: ArrayLike, library: ArrayLike) -> str:
@@ -76,11 +81,14 @@ def mismatch(what: str, by_hand: ArrayLike, library: ArrayLike) -> str:
         found = f"this notebook's cells give {mine[worst]:.6g} where the library has {ours[worst]:.6g}"
     else:
         found = f"this notebook's cells give {len(mine)} values where the library has {len(ours)}"
-    return f"For {what}, {found}. That is expected if you edited a cell above: carry on, or delete this check."
+    cause = "if you edited a cell above"
+    if edited := provenance.edited():
+        cause = f"since you edited {listing(edited)} in lib/, which these cells do not follow"
+    return f"For {what}, {found}. That is expected {cause}: carry on, or delete this check."
 
 
 def _remark(text: str, **metadata: bool) -> None:
-    _display(HTML(f'<p class="changed mathjax_ignore"><em>{escape(text)}</em></p>'), text, metadata=metadata)
+    _display({"text/html": f'<p class="changed mathjax_ignore"><em>{escape(text)}</em></p>'}, text, metadata=metadata)
 
 
 class Page:
@@ -91,11 +99,42 @@ class Page:
         self.name = name
         self.claims = printed_claims()
         self._namespace = namespace
-        self._results: dict[str, dict[str, Any]] = {}
-        self._summary: dict[str, str] = {}
+        self._results: dict[str, tuple[dict[str, Any], Made | None]] = {}
+        shell = get_ipython()
+        self._guard = Guard.of(shell, self) if shell and shell.user_ns is namespace else None
         namespace.update(self._values())
+        self._begin()
         if self.out:
             self.out.mkdir(parents=True, exist_ok=True)
+
+    def _begin(self) -> None:
+        """Start the record of what follows from the parameters as they are now."""
+        values = {name: value for name, value in self._values().items() if name != "out"}
+        self._made = self._guard.stamp() if self._guard else None
+        self._record: dict[str, Any] = {
+            "version": version("undercount"),
+            "equations": provenance.checksum(*provenance.LOADED.values()),
+            "parameters": values,
+            "inputs": {name: provenance.checksum(*files) for name, files in self._inputs().items() if files},
+            "summary": {"changed": words} if (words := self._changed_words()) else {},
+        }
+
+    def _summarise(self, **parts: Any) -> dict[str, Any]:
+        """Add to the record's summary, which the runner reads. After an edit, nothing of the earlier one is kept."""
+        if self._guard and self._made and self._guard.outdated(self._made):
+            self._begin()
+        self._record["summary"] |= parts
+        return self._record["summary"]
+
+    def _inputs(self) -> dict[str, list[Path]]:
+        return {name: provenance.files(name, self._namespace[name]) for name in self._parameters() if name != "out"}
+
+    def _write(self, name: str = "", writer: Callable[[Path], object] | None = None) -> None:
+        """A file and its record, or only the record."""
+        if self.out:
+            self._summarise()
+            folder = Folder(self.out, self.name, self._inputs(), self._record)
+            folder.write(name, writer) if writer else folder.describe()
 
     def _parameters(self) -> dict[str, parameters.Parameter]:
         """nbval and a plain console keep no history of cells, and leave only the shipped notebook to go by."""
@@ -124,9 +163,28 @@ class Page:
             if value != usual[name] and name not in ("out", "fit", "results")
         }
 
+    def _fit(self) -> dict[str, Any]:
+        folder = self._namespace["fit"] if "fit" in self._parameters() else ""
+        return provenance.of_fit(folder) if isinstance(folder, str) and provenance.files("fit", folder) else {}
+
+    def _changed_words(self) -> str:
+        """Whatever makes this run a what-if: its parameters, its fit, or its equations."""
+        words = list(self._changes().values())
+        if changed := self._fit().get("changed"):
+            words.append(f"a fit made with {changed}")
+        if edited := provenance.edited():
+            words.append(f"edited equations ({', '.join(edited)})")
+        return listing(words) if words else ""
+
     def ignores(self, *names: str, but: Sequence[str] = (), what: str = "What follows") -> None:
-        """Label what follows as ignoring these parameters, or all `but` some, if the reader changed one."""
+        """Label what follows as ignoring these parameters, or all `but` some, if the reader changed one.
+
+        The name `fit` stands for what that fit assumed about the disease.
+        """
         ignored = [name for name in self.changed if name in (names or self.changed) and name not in but]
+        if "fit" in names:
+            used, usual = self._fit().get("parameters", {}), as_shipped()["defaults"][provenance.FIT]
+            ignored += [f"fit's {name} = {used[name]}" for name in DISEASE if used.get(name) not in (None, usual[name])]
         if ignored:
             _remark(f"{what} ignores your {listing(ignored)}.")
 
@@ -148,38 +206,46 @@ class Page:
 
     def answer(self, text: str) -> None:
         """The finding in plain words, which the site repeats."""
-        self._summary["answer"] = "\n\n".join(" ".join(paragraph.split()) for paragraph in text.split("\n\n"))
+        summary = self._summarise(answer="\n\n".join(" ".join(part.split()) for part in text.split("\n\n")))
+        summary.pop("changed", None)  # the notebook's own code may have set a parameter since the record began
         say(f"**Answer.** {text}")
-        if changes := self._changes():
-            _remark(f"This run changed {listing(changes.values())}.", **{BANNER: True})
+        if words := self._changed_words():
+            summary["changed"] = words
+            _remark(f"This run {'changed' if self.changed else 'used'} {words}.", **{BANNER: True})
+        self._write()
 
     def results(self, *rows: Sequence[Any]) -> None:
         """Save the answer's numbers as `results.csv`. A row is `(result, unit, value)`, and may go on as a `Number`."""
         table = pd.DataFrame([Number(*row) for row in rows], columns=Number._fields)
+        self._summarise(published=table.set_index("result").published.dropna().astype(float).to_dict())
         self.save(table[["result", "value", "value_low", "value_high", "unit"]], "results")
 
     def figure(self, figure: Figure, name: str) -> None:
         """Show and save a figure. The first one stands beside the answer on the site."""
         image, alt = png(figure), alternative_text(figure)
         data, metadata = shown(figure, image)
-        _display(data, f"Figure {name}: {alt}", metadata=metadata, raw=True)
-        self._summary = {"figure": f"{name}.png", "alt": alt} | self._summary
-        if self.out:
-            self._path(f"{name}.png").write_bytes(image)
+        _display(data, f"Figure {name}: {alt}", metadata=metadata)
+        if pyplot := sys.modules.get("matplotlib.pyplot"):  # Jupyter would show its open figures again
+            pyplot.close(figure)
+        if self._summarise().get("figure") in (None, f"{name}.png"):
+            self._summarise(figure=f"{name}.png", alt=alt)
+        self._write(f"{name}.png", lambda path: path.write_bytes(image))
 
     def save(self, table: pd.DataFrame, name: str) -> None:
-        if self.out:
-            write_csv(table, self._path(f"{name}.csv"))
+        self._write(f"{name}.csv", partial(write_csv, table))
 
-    def _path(self, name: str) -> Path:
-        """A name may have subfolders."""
-        path = Path(self.out or "", name)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        return path
+    def _listed(self, name: str) -> pd.Series:
+        if name not in self.claims.index:
+            near = "".join(f" Did you mean {each!r}?" for each in get_close_matches(name, self.claims.index, 1))
+            raise InputError(
+                f"The claim {name!r} is not listed in data/claims.csv.{near} Add its published value there, or save "
+                "a number of your own with page.results."
+            )
+        return self.claims.loc[name]
 
     def printed(self, name: str) -> float:
         """The published value of a claim."""
-        return float(self.claims.published[name])
+        return float(self._listed(name).published)
 
     def claim(
         self,
@@ -193,15 +259,25 @@ class Page:
         why: str = "",
     ) -> None:
         """Set our value against the printed one of `data/claims.csv`, in the paper's units."""
-        if changes := self._changes():
-            note = f"{note} Run with {listing(changes.values())}.".strip()
-        self._results[name] = claims.judged(
-            self.claims.loc[name], float(ours), float(low), float(high), calibrated=calibrated, note=note, why=why
+        if words := self._changed_words():
+            note = f"{note} Run with {words}.".strip()
+        row = claims.judged(
+            self._listed(name), float(ours), float(low), float(high), calibrated=calibrated, note=note, why=why
         )
+        self._results[name] = row, self._guard.stamp() if self._guard else None
+
+    def _current_claims(self) -> dict[str, dict[str, Any]]:
+        """A claim of other parameters is dropped if its cell has run again, and else that cell must."""
+        if guard := self._guard:
+            for name, (_, made) in list(self._results.items()):
+                if made and guard.outdated(made) and guard.counts.get(made.cell, 0) > made.count:
+                    del self._results[name]
+            guard.require(made for _, made in self._results.values() if made)
+        return {name: row for name, (row, _) in self._results.items()}
 
     def close(self) -> None:
         """Show this notebook's claims, and leave them with the answer for the runner."""
-        ledger = claims.ledger(self.claims[self.claims.notebook == self.name], self._results, {})
+        ledger = claims.ledger(self.claims[self.claims.notebook == self.name], self._current_claims(), {})
         if len(ledger):
             long = ledger.id.str.startswith("table1_") & (ledger.verdict == "reproduced")
             show(readable_claims(ledger[~long]).drop(columns="kind"))
@@ -211,6 +287,4 @@ class Page:
                     "independent tests."
                 )
             self.save(ledger, "claims")
-        if self.out:
-            changed = {"changed": listing(self._changes().values())} if self.changed else {}
-            self._path(SUMMARY).write_text(json.dumps(self._summary | changed, indent=1), encoding="utf-8")
+        self._write()

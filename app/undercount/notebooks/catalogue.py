@@ -7,6 +7,7 @@ from pathlib import Path
 
 from undercount.common.errors import InputError
 from undercount.display.parameters import Parameter, declared
+from undercount.display.provenance import checksum
 from undercount.sources.bundled import NOTEBOOKS
 
 
@@ -17,6 +18,7 @@ class Notebook:
     parameters: dict[str, Parameter]
     downloads: tuple[str, ...]  # folders of the registry, from the notebook's metadata
     optional: tuple[str, ...] = ()  # those that it reads if they are there
+    code: str = ""  # a checksum of its cells
 
     @property
     def name(self) -> str:
@@ -48,7 +50,8 @@ def read(path: Path) -> Notebook:
     except (ValueError, LookupError, TypeError, SyntaxError):
         raise InputError(f"{path} is not a readable notebook: open it in JupyterLab and save it again.") from None
     needs = content["metadata"].get("undercount", {})
-    return Notebook(path, question, parameters, tuple(needs.get("downloads", [])), tuple(needs.get("optional", [])))
+    downloads, optional = (tuple(needs.get(kind, [])) for kind in ("downloads", "optional"))
+    return Notebook(path, question, parameters, downloads, optional, checksum(*(source for source, _ in sources)))
 
 
 def shipped() -> list[Notebook]:

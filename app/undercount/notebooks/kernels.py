@@ -61,17 +61,17 @@ class Kernels:
 
     def __init__(self) -> None:
         self._running: list[_OwnKernel] = []
-        self._stopped = False
+        self.stopped = False
         logging.getLogger("papermill").setLevel(logging.CRITICAL)
 
     def stop(self) -> None:
-        self._stopped = True
+        self.stopped = True
         for kernel in list(self._running):
             kernel.kill()
 
     def execute(self, source: Path, target: Path, values: dict[str, Any], home: Path | None = None) -> None:
         """`home` is the folder that the notebook runs in, if not the current one."""
-        if self._stopped:
+        if self.stopped:
             raise NotebookError("was not started")
         with tempfile.TemporaryDirectory(prefix="undercount-", dir=_short_temporary()) as sockets:
             kernel = _OwnKernel(sockets, home)

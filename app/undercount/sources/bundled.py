@@ -1,6 +1,9 @@
 """Files that ship with the package: notebooks, printed figures, examples and reference results."""
 
+import json
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -12,6 +15,12 @@ NOTEBOOKS, DATA, REFERENCE = ROOT / "notebooks", ROOT / "data", ROOT / "outputs"
 def printed(name: str) -> pd.DataFrame:
     """A table of figures printed in publications, indexed by its first column."""
     return pd.read_csv(DATA / f"{name}.csv", index_col=0)
+
+
+@cache
+def as_shipped() -> dict[str, Any]:
+    """The notebooks' `defaults` and the checksums of the `equations`, in a file that exploring does not change."""
+    return json.loads((DATA / "shipped.json").read_text(encoding="utf-8"))
 
 
 def example(name: str) -> Path:

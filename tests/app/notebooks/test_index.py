@@ -19,5 +19,5 @@ OWN_WORDS = {
 def test_one_notebook_alone(name):
     entry = {"notebook": f"00_{name}", "question": "Why?", "parameters": {}, "summary": {"answer": f"{name} found"}}
     findings = claims.findings(claims.claims_table(""), printed_claims())
-    page = render.index_page({name: entry}, [], findings[findings.notebook == name])
+    page = render.index_page({name: entry}, [], findings[findings.notebook == name], {})
     assert [each for each, words in OWN_WORDS.items() if words in page] == [name]

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import nbformat
 import pytest
-from helpers import ROOT, assert_refused, in_process, undercount, write_notebook
+from helpers import ROOT, assert_refused, in_process, undercount, with_parameters, write_notebook
 from PIL import Image
 
 from undercount import InputError
@@ -19,13 +19,6 @@ from undercount.display import parameters
 pytestmark = pytest.mark.slow
 
 OUT = 'out: str = ""  # Folder'
-
-
-def mine(path, declared, *sources):
-    notebook = nbformat.read(write_notebook(path, declared, *sources), 4)
-    notebook.cells[1].metadata.tags = ["parameters"]
-    nbformat.write(notebook, path)
-    return path
 
 
 def entries(out):
@@ -41,7 +34,7 @@ def test_a_copy_is_checked_against_itself(tmp_path):
         'page = Page("three_explanations", globals())',
         'page.answer(f"{joint_carriers * extra}"); page.close()',
     )
-    path = mine(tmp_path / "02_three_explanations.ipynb", widened, *cells)
+    path = with_parameters(tmp_path / "02_three_explanations.ipynb", widened, *cells)
     result = in_process("run", path, "-p", "joint_carriers", 2, "-p", "extra", 4, "--out", tmp_path / "out")
     assert result.returncode == 0, result.stderr
     assert entries(tmp_path / "out")["three_explanations"]["summary"]["answer"] == "8.0"
@@ -51,7 +44,7 @@ def test_a_users_notebook_keeps_its_results_and_every_kind_of_output(tmp_path):
     (tmp_path / "work").mkdir()
     (tmp_path / "work/beside.csv").write_text("found it")
     Image.new("RGB", (4, 4)).save(picture := io.BytesIO(), "jpeg")
-    path = mine(
+    path = with_parameters(
         tmp_path / "work/own.ipynb",
         f"k: float = 1/3  # A third\n{OUT}",
         "from pathlib import Path\nfrom IPython.display import SVG, Image, Latex, display",
@@ -104,7 +97,7 @@ def test_a_boolean_is_no_number():
 
 
 def test_a_parameter_of_only_some_notebooks_is_said(tmp_path):
-    paths = mine(tmp_path / "one.ipynb", "a: int = 1"), mine(tmp_path / "two.ipynb", "b: int = 1")
+    paths = with_parameters(tmp_path / "one.ipynb", "a: int = 1"), with_parameters(tmp_path / "two.ipynb", "b: int = 1")
     assert "a is set in one only" in in_process("run", *paths, "-p", "a", 2, "--out", tmp_path / "out").stdout
 
 
@@ -150,7 +143,7 @@ def test_a_notebooks_own_claims_and_summary_are_kept(tmp_path):
     page = (
         'from undercount.display.page import Page\npage = Page("mine", globals())\npage.answer("Twelve.")\npage.close()'
     )
-    path = mine(tmp_path / "mine.ipynb", OUT, f"from pathlib import Path\n{writes}", page)
+    path = with_parameters(tmp_path / "mine.ipynb", OUT, f"from pathlib import Path\n{writes}", page)
     result = in_process("run", path, "--out", tmp_path / "out")
     assert (result.returncode, result.stderr) == (0, "")
     assert {name: (tmp_path / "out/mine" / name).read_text() for name in own} == own

@@ -12,7 +12,7 @@ import pandas as pd
 import papermill
 import psutil
 import pytest
-from helpers import ROOT, assert_refused, in_process, undercount, write_notebook
+from helpers import ROOT, assert_refused, in_process, undercount, with_parameters, write_notebook
 
 pytestmark = pytest.mark.slow
 
@@ -82,12 +82,7 @@ def test_two_runs_at_once_each_keep_their_parameter_and_their_interpreter(tmp_pa
 def claiming(path, name, value):
     """A small notebook in the place of a shipped one, with one of its claims."""
     page = f"from undercount.display.page import Page\npage = Page({path.stem!r}, globals())"
-    notebook = nbformat.read(
-        write_notebook(path, 'out: str = ""', page, f"page.claim({name!r}, {value}); page.close()"), 4
-    )
-    notebook.cells[1].metadata.tags = ["parameters"]
-    nbformat.write(notebook, path)
-    return path
+    return with_parameters(path, 'out: str = ""', page, f"page.claim({name!r}, {value}); page.close()")
 
 
 def test_a_failure_names_its_cell_and_spares_everything_else(tmp_path):
@@ -183,12 +178,12 @@ def test_plain_papermill_refuses_a_bad_parameter(name, value, message):
 def test_nbval_fails_when_a_stored_number_is_altered_or_a_figure_draws_something_else(tmp_path):
     notebook = nbformat.read(ROOT / "notebooks/08_serology_check.ipynb", 4)
     notebook.cells = notebook.cells[:6]
-    figure, answer = notebook.cells[4:]
-    figure.source = f"curves['OCC']['Dimeglio'] *= -100\n{figure.source}"
-    stored = answer.outputs[0].data
-    stored["text/markdown"] = stored["text/markdown"].replace("4.5%", "4.9%")
+    figure, table = notebook.cells[3], notebook.cells[5]
+    figure.source = figure.source.replace("page.figure(", "curves['OCC']['Dimeglio'] *= -100\npage.figure(")
+    stored = table.outputs[0].data
+    stored["text/html"] = stored["text/html"].replace("4.5 (", "4.9 (")
     nbformat.write(notebook, tmp_path / "altered.ipynb")
     line = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "altered.ipynb"]
     result = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
-    assert result.returncode == 1 and "2 failed, 3 passed" in result.stdout
-    assert "4.9%" in result.stdout and "-420" in result.stdout
+    assert result.returncode == 1 and "2 failed, 2 passed" in result.stdout
+    assert "4.9 (" in result.stdout and "-420" in result.stdout

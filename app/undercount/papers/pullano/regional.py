@@ -4,19 +4,21 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from math import nan
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from undercount.common.errors import InputError, check_choice, check_range
 from undercount.common.france import LEGEND, STUDIED, named
-from undercount.common.text import estimates
-from undercount.display.result import Model
-from undercount.papers.pullano import robustness, spring
+from undercount.common.text import estimates, interval, listing, number
+from undercount.display.result import Model, Number
+from undercount.papers.pullano import estimators, robustness, spring
 from undercount.papers.pullano.figures import fit as fit_plots
 from undercount.papers.pullano.figures import rates as plots
 from undercount.sources import pullano
-from undercount.sources.bundled import printed
+from undercount.sources.bundled import printed, printed_claims
 from undercount.sources.geography import outlines
 
 LABELS = {"ours": "our fit", "authors": "the authors' estimator"}
@@ -26,8 +28,13 @@ class RegionalFit(Model):
     """What `regional_fit` returns. One that was loaded has the tables, and the figures that need no input."""
 
     def __init__(
-        self, results: spring.Results, projections: Sequence[spring.Projection] = (), origin: str = ""
+        self,
+        results: spring.Results,
+        projections: Sequence[spring.Projection] = (),
+        origin: str = "",
+        settings: dict[str, Any] | None = None,
     ) -> None:
+        self.settings = settings or {}  # the arguments of the `regional_fit` that made it
         self.results, self.projections, self.origin = results, list(projections), origin
         self.rates = results.detection_rates  # by region and week
         self.totals = results.totals.set_index("region")  # over weeks 20 to 26
@@ -44,6 +51,57 @@ class RegionalFit(Model):
     def other(self) -> "RegionalFit":
         """The stored reference of the other estimator."""
         return self.load(str(spring.STORED["authors" if self.estimator == "ours" else "ours"]))
+
+    @cached_property
+    def ours(self) -> "RegionalFit":
+        """Our fit with the same settings, which is this one unless it is by the authors' estimator."""
+        if self.estimator == "ours":
+            return self
+        settings = {name: value for name, value in self.settings.items() if name != "estimator"}
+        return regional_fit(**settings) if settings else self.other()
+
+    @cached_property
+    def departures(self) -> pd.DataFrame:
+        """The steps from the authors' estimator to our fit. They are the stored ones unless `starts_departures`."""
+        if not self.starts_departures:
+            return estimators.stored()
+        return estimators.departures(self.results, *(int(self.settings[name]) for name in ("runs", "seed", "workers")))
+
+    @property
+    def starts_departures(self) -> bool:
+        return self.estimator == "authors" and self.settings.get("regions") == "all"
+
+    @property
+    def _place(self) -> str:
+        return "France" if "France" in self.totals.index else self.totals.projected.idxmax()
+
+    @property
+    def answer(self) -> str:
+        total = self.totals.loc[self._place]
+        return (
+            "Divide the admissions by the share of cases that are severe enough for hospital. The authors' model "
+            f"refines that division, mainly by working out which ages were infected. By {self.label}, "
+            f"{named(self._place)} had about **{number(total.projected, 2)}** cases in those weeks, and testing found "
+            f"**{total.rate:.0%}** of them.\n\nThe assumption that matters most is that share. Admissions can hardly "
+            "test it, and if it is twice as high, there were about half as many cases."
+        )
+
+    @property
+    def numbers(self) -> list[Number]:
+        """For France, or else for the region with the most cases."""
+        place, total = self._place, self.totals.loc[self._place]
+        first, last = (self.week(week).loc[place] for week in (20, 26))
+        paper = printed_claims().published if place == "France" else {}
+
+        def row(name: str, unit: str, ours: tuple[float, float, float], claim: str) -> Number:
+            return Number(f"{name}, {named(place)}", unit, *ours, float(paper.get(claim, nan)))
+
+        return [
+            row("Cases with symptoms", "people", interval(total, "projected"), "symptomatic_total"),
+            row("Share found", "%", interval(total, "rate", 100), "detection_overall"),
+            row("Share found in the first week", "%", interval(first, "rate", 100), "detection_w20"),
+            row("Share found in the last week", "%", interval(last, "rate", 100), "detection_w26"),
+        ]
 
     def week(self, number: int) -> pd.DataFrame:
         """One week, from 20 to 26, by region."""
@@ -191,11 +249,20 @@ def regional_fit(
     check_range("seed", seed, 0)
     check_range("workers", workers, 0)
     assumed = {"admission_days": admission_days, "asymptomatic": asymptomatic, "isolation": isolation}
-    places = spring.regions(names)
-    places = [robustness.assuming(region, severity, **assumed) for region in places]
-    if estimator == "authors" and (severity, *assumed.values()) != (1, 2.3, 0.4, 0.9):
-        raise InputError(
-            "The authors' step 1 holds only for their own constants. Leave those, or use estimator='ours'."
-        )
+    check_constants(estimator, severity=severity, **assumed)
+    places = [robustness.assuming(region, severity, **assumed) for region in spring.regions(names)]
     projections = spring.project_all(places, int(runs), int(seed), int(workers), estimator)
-    return RegionalFit(spring.results(projections, estimator), projections)
+    settings = {"regions": names, "estimator": estimator, "severity": severity, **assumed}
+    settings |= {"runs": runs, "seed": seed, "workers": workers}
+    return RegionalFit(spring.results(projections, estimator), projections, settings=settings)
+
+
+def check_constants(estimator: str = "ours", **given: Any) -> None:
+    theirs = {"severity": 1, "admission_days": 2.3, "asymptomatic": 0.4, "isolation": 0.9}
+    if estimator == "authors" and (
+        changed := [name for name in theirs if given.get(name, theirs[name]) != theirs[name]]
+    ):
+        raise InputError(
+            f"The authors' step 1 holds only for their own constants. Leave {listing(changed)} unchanged, or use "
+            "estimator='ours'."
+        )

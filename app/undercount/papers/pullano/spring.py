@@ -11,6 +11,7 @@ import pandas as pd
 from undercount.common.errors import InputError, check_choice
 from undercount.common.france import STUDIED
 from undercount.common.sweep import stream, sweep
+from undercount.display import provenance
 from undercount.sources import pullano
 from undercount.sources.bundled import REFERENCE, printed
 from undercount_equations.arrays import Z95, Array, median_range
@@ -133,10 +134,11 @@ def load(folder: str) -> tuple[Results, str]:
     loaded = Results(*(pd.read_csv(path) for path in paths))
     if "France" not in set(loaded.totals.get("region", [])):
         raise InputError(f"Parameter fit: {paths[1]} lacks some regions. Run regional_fit with regions set to all.")
-    return (
-        loaded,
-        f"The projections here come from {'a fresh' if folder else 'the stored reference'} fit of the regional model.",
+    origin = (
+        f"The projections here come from {'a fresh' if folder else 'the stored reference'} fit of the regional model"
     )
+    changed = provenance.of_fit(folder)["changed"]
+    return loaded, f"{origin}, made with {changed}." if changed else f"{origin}."
 
 
 def table1_points() -> pd.DataFrame:
