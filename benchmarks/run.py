@@ -207,13 +207,23 @@ def large_survey() -> Iterator[Row]:
     )
 
 
+def sweep() -> Iterator[Row]:
+    values = "0", "0.1", "0.2", "0.35", "0.6", "1"
+    apart = sum(command("run", "occitania", "-p", "lockdown_factor", value) for value in values)
+    together = command("sweep", "occitania", "--vary", "lockdown_factor", ",".join(values))
+    yield (
+        "A sweep of six runs, against six commands",
+        f"{together:.0f} s against {apart:.0f} s: {together / apart:.2f}×",
+    )
+
+
 def main() -> None:
     absent = downloads.missing("pullano2020", "england")
     print("| What | Measured |\n|---|---|")
     every = (
-        (large_survey, sir, detection)
+        (large_survey, sir, sweep, detection)
         if absent
-        else (large_survey, sir, regional, interaction, detection, english_regions)
+        else (large_survey, sir, sweep, regional, interaction, detection, english_regions)
     )
     for benchmark in [each for each in every if each.__name__ in sys.argv] or every:
         for what, measured in benchmark():

@@ -21,6 +21,8 @@ ARGUMENTS = {
     "occitania": "r0 lockdown_factor carriers_scale edition profile constraint lockdown_start",
     "explanations": "targets edition profile constraint",
     "regional_fit": "regions estimator severity admission_days asymptomatic isolation runs seed workers",
+    "sweep": "notebooks vary out parameters",
+    "compare": "folders out",
     "power_law": "rates scale draws seed label",
     "serosurvey": "survey population sensitivity specificity by strata method bounds groups positive negative cutoff "
     "equivocal column where encoding sheet",
@@ -34,6 +36,8 @@ FLAGS = {
     "data": "",
     "notebooks": "folder",
     "run": "names -p --parameter --out --strict --list",
+    "sweep": "names --vary -p --parameter --out",
+    "compare": "folders --out",
     "serosurvey": "survey --population --sensitivity --specificity --by --strata --method --bounds --groups "
     "--positive --negative --cutoff --equivocal --column --where --encoding --sheet --out",
     "detection": "--admissions --deaths --cases --population --serology --prevalence --cases-are --contacts --country "

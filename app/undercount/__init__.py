@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from undercount.methods.epidemic.result import Detection
     from undercount.methods.survey.function import serosurvey
     from undercount.methods.survey.result import Serosurvey
+    from undercount.notebooks.comparing import compare
+    from undercount.notebooks.sweeping import sweep
     from undercount.papers.dimeglio.models import Explanations, Occitania, explanations, occitania
     from undercount.papers.pullano.law import PowerLaw, power_law
     from undercount.papers.pullano.regional import RegionalFit, regional_fit
@@ -27,18 +29,22 @@ __all__ = [
     "PowerLaw",
     "RegionalFit",
     "Serosurvey",
+    "compare",
     "detection",
     "explanations",
     "occitania",
     "power_law",
     "regional_fit",
     "serosurvey",
+    "sweep",
 ]
 _HOMES = {
     "methods.epidemic.function": ("detection",),
     "methods.epidemic.result": ("Detection",),
     "methods.survey.function": ("serosurvey",),
     "methods.survey.result": ("Serosurvey",),
+    "notebooks.comparing": ("compare",),
+    "notebooks.sweeping": ("sweep",),
     "papers.dimeglio.models": ("Explanations", "Occitania", "explanations", "occitania"),
     "papers.pullano.law": ("PowerLaw", "power_law"),
     "papers.pullano.regional": ("RegionalFit", "regional_fit"),

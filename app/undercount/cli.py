@@ -8,7 +8,7 @@ import signal
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import click
 
@@ -18,6 +18,16 @@ from undercount.methods.epidemic.function import detection
 from undercount.methods.survey.function import serosurvey
 
 PATH = click.Path(path_type=Path, readable=False)
+Pairs = tuple[tuple[str, str], ...]
+PARAMETER = click.option(
+    "-p",
+    "--parameter",
+    "given",
+    nargs=2,
+    multiple=True,
+    metavar="NAME VALUE",
+    help="Set a parameter in every notebook that has it.",
+)
 
 
 class _Method(click.Command):
@@ -73,19 +83,11 @@ def data() -> None:
 
 @undercount.command()
 @click.argument("names", nargs=-1, metavar="[NOTEBOOK]...")
-@click.option(
-    "-p",
-    "--parameter",
-    "given",
-    nargs=2,
-    multiple=True,
-    metavar="NAME VALUE",
-    help="Set a parameter in every notebook that has it.",
-)
+@PARAMETER
 @click.option("--out", type=PATH, default="outputs/latest", help="Folder for the results.")
 @click.option("--strict", is_flag=True, help="Fail if a notebook is skipped for want of downloads.")
 @click.option("--list", "only_list", is_flag=True, help="List the notebooks and their parameters.")
-def run(names: tuple[str, ...], given: tuple[tuple[str, str], ...], out: Path, strict: bool, only_list: bool) -> None:
+def run(names: tuple[str, ...], given: Pairs, out: Path, strict: bool, only_list: bool) -> None:
     """Execute notebooks, all by default, and write their pages, tables and verdicts."""
     from undercount.notebooks import catalogue
 
@@ -96,18 +98,10 @@ def run(names: tuple[str, ...], given: tuple[tuple[str, str], ...], out: Path, s
             for p in notebook.options.values():
                 click.echo(f"    {p.name} = {p.default!r}  {p.help}{f' [{p.allowed}]' if p.allowed else ''}")
         return
-    # Beside JupyterLab, jsonschema takes over a second to load an optional grammar that no notebook's schema uses.
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     from undercount.display import claims
     from undercount.notebooks import runner
 
-    for name, value in dict(given).items():
-        if (values := [each for key, each in given if key == name]) != [value]:
-            click.echo(
-                f"Parameter {name} is given {len(values)} times, so only the last, {value}, is used. To run each, give "
-                f"undercount sweep --vary {name} {shlex.quote(','.join(values))}"
-            )
-    entries, ledger = runner.run(chosen, dict(given), out)
+    entries, ledger = runner.run(chosen, _last_of_each(given), out)
     own = ledger[ledger.notebook.isin(list(entries))]
     if len(own):
         click.echo(f"\n{claims.counts(own, 'notebook').rename_axis(index=None, columns=None).to_string()}")
@@ -116,6 +110,57 @@ def run(names: tuple[str, ...], given: tuple[tuple[str, str], ...], out: Path, s
         for entry in entries.values():
             if entry["status"] == status:
                 _leave(f"{entry['notebook']} {status}: {entry['message']}", code)
+
+
+def _last_of_each(given: Pairs) -> dict[str, str]:
+    for name, last in dict(given).items():
+        if len(values := [value for key, value in given if key == name]) > 1:
+            click.echo(
+                f"Parameter {name} is given {len(values)} times, so only the last, {last}, is used. To run each, use "
+                f"undercount sweep with --vary {name} {shlex.quote(','.join(values))}"
+            )
+    return dict(given)
+
+
+@undercount.command()
+@click.argument("names", nargs=-1, required=True, metavar="NOTEBOOK...")
+@click.option(
+    "--vary",
+    nargs=2,
+    multiple=True,
+    required=True,
+    metavar="NAME VALUES",
+    help="A parameter and its values, with commas. A second makes a grid.",
+)
+@PARAMETER
+@click.option("--out", type=PATH, default="outputs/sweep", help="Folder for the table, its page and the runs.")
+def sweep(names: tuple[str, ...], vary: Pairs, given: Pairs, out: Path) -> None:
+    """Run notebooks for each value of a parameter, and plot their answers against it."""
+    from undercount.notebooks import sweeping
+
+    values = {name: ",".join(each for key, each in vary if key == name) for name, _ in vary}
+    try:
+        found = sweeping.sweep(names, values, out, _last_of_each(given))
+    except KeyboardInterrupt:
+        _leave("Stopped. The finished runs are kept, and the same command does the rest.", 130)
+    click.echo("\n".join([*found.notes, f"{len(found.table)} rows are in {out / 'sweep.csv'}"]))
+    click.echo(f"Open {out / 'index.html'}")
+    for failure in found.failed:
+        click.echo(f"undercount: {failure}", err=True)
+    if found.failed:
+        sys.exit(1)
+
+
+@undercount.command()
+@click.argument("folders", nargs=-1, required=True, type=PATH, metavar="FOLDER...")
+@click.option("--out", type=PATH, default="outputs/compared", help="Folder for the table and its page.")
+def compare(folders: tuple[Path, ...], out: Path) -> None:
+    """Set results folders side by side, and say what differs in their settings and their numbers."""
+    from undercount.notebooks import comparing
+
+    found = comparing.compare(folders, out)
+    click.echo("\n".join([*found.notes, *found.differences, "", *(found.changes or ["No number changed."])]))
+    click.echo(f"\nOpen {out / 'index.html'}")
 
 
 @undercount.command()
@@ -155,7 +200,7 @@ def _report(found: Any, summary: str, page: Path) -> None:
     click.echo("\n".join([*others, "", *read, "", summary, "", found.answer, "", f"Open {page}"]))
 
 
-def _leave(message: str, code: int) -> None:
+def _leave(message: str, code: int) -> NoReturn:
     click.echo(f"undercount: {' '.join(message.splitlines())}", err=True)
     sys.exit(code)
 
@@ -164,6 +209,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console that lacks a letter of some label shows its code
             stream.reconfigure(errors="backslashreplace")
+    # Beside JupyterLab, jsonschema takes over a second to load an optional grammar that no notebook's schema uses.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         undercount(standalone_mode=False, prog_name="undercount")

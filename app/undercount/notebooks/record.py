@@ -69,6 +69,7 @@ def causes(notebook: Notebook, given: dict[str, Any]) -> Record:
 
 def entry(notebook: Notebook, given: dict[str, Any], status: str, message: str, seconds: float) -> Record:
     """Without its results."""
+    own = {"source": str(notebook.path), "defaults": causes(notebook, {})["parameters"]}
     return {
         "notebook": notebook.path.stem,
         "question": notebook.question,
@@ -76,7 +77,7 @@ def entry(notebook: Notebook, given: dict[str, Any], status: str, message: str, 
         "message": message,
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "seconds": round(seconds, 1),
-        **({"source": str(notebook.path)} if notebook.home else {}),
+        **(own if notebook.home else {}),
         "given": given,
         **causes(notebook, given),
         "checksums": {},
@@ -119,11 +120,14 @@ def foreign(out: Path, entries: dict[str, Record], notebooks: list[Notebook]) ->
 
 
 def checksums(notebook: Notebook, values: dict[str, Any]) -> dict[str, str]:
-    """SHA-256 of the downloads and of the user's files that a notebook reads."""
+    """SHA-256 of the downloads and of the user's files that a notebook reads, given these `values`."""
     read = (*notebook.downloads, *(folder for folder in notebook.optional if not downloads.missing(folder)))
     found = {path: entry.sha256 for path, entry in downloads.registry().items() if path.startswith(read)}
-    files = [values[name] for name, p in notebook.parameters.items() if p.allowed == "file" and values.get(name)]
-    return found | {file: pooch.file_hash(file) for file in files}
+    files = {}
+    for name, parameter in notebook.parameters.items():
+        if parameter.allowed == "file" and (file := values.get(name, parameter.default)):
+            files[file] = Path(file) if name in values else (notebook.home or Path()) / file
+    return found | {name: pooch.file_hash(str(file)) for name, file in files.items() if file.is_file()}
 
 
 def text(entries: dict[str, Record]) -> str:

@@ -147,7 +147,10 @@ class Run:
         if status == "ok":
             summaries = [provenance.read(path).get("summary", {}) for path in sorted(folder.glob(f"*{RECORD}"))]
             entry["summary"] = {key: value for summary in summaries for key, value in summary.items()}
-            entry |= {"checksums": record.checksums(notebook, values), **self._read(notebook, values)}
+            entry |= {
+                "checksums": record.checksums(notebook, self.values[notebook.name]),
+                **self._read(notebook, values),
+            }
         return entry
 
     def _read(self, notebook: Notebook, values: dict[str, Any]) -> Record:

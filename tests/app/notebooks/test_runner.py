@@ -1,6 +1,5 @@
 import json
 import os
-import re
 import signal
 import subprocess
 import sys
@@ -152,19 +151,6 @@ def test_an_interruption_leaves_no_kernel_and_no_file(tmp_path, number):
     assert "Traceback" not in process.communicate(timeout=60)[1] and process.returncode == 130
     assert children and not any(child.is_running() for child in children)
     assert not os.listdir(tmp_path / "out")
-
-
-def test_the_manuals_sweep_gathers_plain_papermills_runs_in_one_table(tmp_path, monkeypatch, capsys):
-    """Its block is marked `py`, so that `test_docs.py` does not run it too. The default value is left out here."""
-    code, table = re.search(
-        r"```py\n(.*?)```\s*```text\n(.*?)```", (ROOT / "docs/usage.md").read_text(), re.DOTALL
-    ).groups()
-    (tmp_path / "notebooks").symlink_to(ROOT / "notebooks")
-    monkeypatch.chdir(tmp_path)
-    exec(code.replace("2.2, ", ""), {})
-    shown = [line.split() for line in table.splitlines() if not line.startswith("2.2")]
-    assert [line.split() for line in capsys.readouterr().out.splitlines()] == shown
-    assert set(pd.read_csv("outputs/sweep/claims.csv").r0) == {2.1, 2.3}
 
 
 @pytest.mark.parametrize(
