@@ -3,6 +3,7 @@
 import ast
 import os
 import re
+import runpy
 import subprocess
 import sys
 import sysconfig
@@ -131,6 +132,29 @@ def test_make_runs_the_three_results_first_and_every_notebook_in_the_end():
     assert len(first | rest) == len(catalogue.shipped())
 
 
+def test_the_contents_the_defaults_and_the_checksums_are_current():
+    files = dict(runpy.run_path(str(ROOT / "tools/generated.py"))["files"]())
+    assert [path.name for path, text in files.items() if path.read_text() != text] == [], "run tools/generated.py"
+    assert sorted(catalogue.contents()) == sorted(each.name for each in catalogue.shipped())
+
+
+def test_the_links_at_the_notebooks_ends_lead_through_all_of_them():
+    path, seen = "00_overview.ipynb", []
+    while path:
+        seen.append(path[:2])
+        last = nbformat.read(ROOT / "notebooks" / path, 4).cells[-1].source.rpartition("\n")[2]
+        assert "(README.md#contents)" in last and path in (ROOT / "notebooks/README.md").read_text()
+        path = "".join(re.findall(r"\((\w+\.ipynb)\)", last))
+    assert seen[:7] == ["00", "01", "02", "15", "03", "16", "04"] and len(seen) == len(catalogue.shipped())
+
+
+@pytest.mark.parametrize("notebook", catalogue.select(("01", "02", "03", "04", "15", "16")), ids=lambda each: each.name)
+def test_the_main_notebooks_have_a_short_answer_cell_and_no_long_line(notebook):
+    code = [cell.source for cell in nbformat.read(notebook.path, 4).cells if cell.cell_type == "code"]
+    assert "page.answer(" in code[2] and "page.results(" in code[2] and len(code[2].splitlines()) <= 10
+    assert [line for cell in code for line in cell.splitlines() if len(line) > 120] == []
+
+
 def test_conda_the_lock_and_pyproject_are_in_step():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     wanted = [
@@ -153,7 +177,9 @@ def test_stored_notebooks_are_executed_and_clean(notebook):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert {output.output_type for cell in code for output in cell.outputs} <= {"display_data", "execute_result"}
     assert not any(cell.outputs for cell in code if "nbval-ignore-output" in cell.metadata.get("tags", []))
-    assert str(ROOT) not in notebook.path.read_text()
+    assert str(ROOT) not in notebook.path.read_text() and "<IPython." not in notebook.path.read_text()
+    for link, name in re.findall(r"\]\((\.\./lib/[\w/]+\.py)#?(\w*)\)", notebook.path.read_text()):
+        assert re.search(rf"^(def|class) {name}\(", (notebook.path.parent / link).read_text(), re.MULTILINE), link
     links = re.findall(r"\]\((?!https?:)([^)#]+)", notebook.path.read_text())
     assert [link for link in links if not (notebook.path.parent / link).exists()] == []
     assert (

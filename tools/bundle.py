@@ -8,7 +8,7 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-BUNDLED = ("notebooks/*.ipynb", "data/**/*.*", "outputs/reference/**/*.*")
+BUNDLED = ("notebooks/*.ipynb", "notebooks/README.md", "data/**/*.*", "outputs/reference/**/*.*")
 
 
 class Bundle(BuildHookInterface):

@@ -1,6 +1,11 @@
 """How much of an epidemic did testing miss?
 
-The names in `__all__` are public. The equations are in `undercount_equations`.
+The papers' results: `occitania()`, `explanations()`, `regional_fit()` and `power_law()`.
+Your own files: `serosurvey(...)` and `detection(...)`.
+Several runs of a notebook: `sweep(...)` and `compare(...)`.
+
+Each has its own help, as in `undercount.occitania?`. The names in `__all__` are public. The equations are in
+`undercount_equations`.
 """
 
 import sys

@@ -170,7 +170,7 @@ def notebooks(folder: Path) -> None:
     from undercount.sources.bundled import NOTEBOOKS
 
     folder.mkdir(parents=True, exist_ok=True)
-    for path in sorted(NOTEBOOKS.glob("*.ipynb")):
+    for path in [*sorted(NOTEBOOKS.glob("*.ipynb")), NOTEBOOKS / "README.md"]:
         target = folder / path.name
         click.echo(f"kept   {target}" if target.exists() else f"copied {shutil.copyfile(path, target)}")
 

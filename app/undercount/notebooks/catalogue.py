@@ -1,5 +1,6 @@
 """Which notebooks there are, and what each asks and needs."""
 
+import csv
 import json
 import re
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from pathlib import Path
 from undercount.common.errors import InputError
 from undercount.display.parameters import Parameter, declared
 from undercount.display.provenance import checksum
-from undercount.sources.bundled import NOTEBOOKS
+from undercount.sources.bundled import DATA, NOTEBOOKS
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,12 @@ def read(path: Path) -> Notebook:
 
 def shipped() -> list[Notebook]:
     return [read(path) for path in sorted(NOTEBOOKS.glob("*.ipynb"))]
+
+
+def contents() -> dict[str, str]:
+    """Our notebooks' names in the order of reading, each with its group."""
+    rows = csv.DictReader((DATA / "contents.csv").read_text(encoding="utf-8").splitlines())
+    return {row["notebook"].partition("_")[2]: row["group"] for row in rows}
 
 
 def select(names: tuple[str, ...]) -> list[Notebook]:

@@ -8,6 +8,8 @@ import shutil
 import subprocess
 import sys
 import time
+from functools import cache
+from pathlib import Path
 from urllib.parse import unquote, urlparse
 
 import nbformat
@@ -66,6 +68,11 @@ def site(tmp_path_factory):
     return out
 
 
+@cache
+def anchors(path):
+    return re.findall(r' id="([^"]*)"', Path(path).read_text())
+
+
 EQUATIONS_CUT_OFF = """[...document.querySelectorAll('.equation')]
     .filter(each => each.scrollWidth > each.clientWidth).map(each => each.textContent)"""
 
@@ -81,12 +88,12 @@ def test_every_page_works_offline_at_both_widths_and_has_the_same_navigation(bro
         page.goto(path.as_uri())
         assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt.length > 30)"), path
         assert not {"$", "\\"} & set(page.inner_text("main")), path
-        anchors = page.evaluate("[...document.querySelectorAll('[id]')].map(each => each.id)")
+        assert str(site) not in path.read_text() and str(ROOT) not in path.read_text(), path
         for link in map(urlparse, page.evaluate("[...document.links].map(link => link.href)")):
             if link.scheme == "https":  # a citation
                 continue
             assert link.scheme == "file" and os.path.isfile(unquote(link.path)), (path, link)
-            assert not link.fragment or unquote(link.fragment) in anchors, (path, link)
+            assert not link.fragment or unquote(link.fragment) in anchors(unquote(link.path)), (path, link)
         if path.name != "report.html":
             menus.add(page.inner_text("#pages"))
             assert page.locator("#sections li").count() == page.locator("main h2").count() > 1, path
@@ -116,15 +123,58 @@ def test_claims_are_filtered(browser, site):
     expect(rows).to_have_count(len(claims[(claims.verdict == "quoted") & claims.source.str.startswith("Dimeglio")]))
 
 
+def test_after_back_what_is_shown_follows_the_controls(browser, site):
+    page, claims = browser.new_page(), pd.read_csv(site / "claims.csv")
+    page.goto((site / "claims.html").as_uri())
+    page.select_option("#verdict", "differs")
+    page.locator("#ledger tbody tr:visible a").first.click()
+    first = claims[claims.verdict == "differs"].claim.iloc[0]
+    expect(page.locator("tr:target", has_text=first)).to_be_in_viewport()
+    page.go_back()
+    expect(page.locator("#verdict")).to_have_value("differs")
+    expect(page.locator("#ledger tbody tr:visible")).to_have_count((claims.verdict == "differs").sum())
+
+    page.goto((site / "occitania/01_occitania.html").as_uri())
+    page.locator("input[type=range]").first.fill("36")
+    moved = page.inner_text(".result")
+    page.get_by_role("link", name="Every claim").click()
+    page.go_back()
+    expect(page.locator("input[type=range]").first).to_have_value("36")
+    expect(page.locator(".result")).to_have_text(moved)
+    assert "4.2%" not in moved
+
+
+def test_a_link_to_an_equation_opens_its_function_also_after_a_reload(browser, site):
+    page = browser.new_page()
+    page.goto((site / "occitania/01_occitania.html").as_uri())
+    page.get_by_role("link", name="sir/model.py").first.click()
+    for _ in range(2):
+        expect(page.locator("pre :target", has_text="def next_day")).to_be_in_viewport()
+        page.reload()
+
+
+def test_on_a_phone_the_text_the_sliders_the_figures_and_the_main_columns_are_within_reach(browser, site):
+    page = browser.new_page(viewport={"width": 375, "height": 800})
+    for name, column in (("overview/00_overview", "ours"), ("own_serosurvey/10_own_serosurvey", "prevalence %")):
+        page.goto((site / f"{name}.html").as_uri())
+        box = page.get_by_role("columnheader", name=column, exact=True).first.bounding_box()
+        assert box["x"] + box["width"] <= 375, name
+    page.goto((site / "occitania/01_occitania.html").as_uri())
+    for key in ("Tab", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator("main")).to_be_focused()
+    assert page.locator("input[type=range]").first.bounding_box()["width"] > 250
+    page.locator("main img").first.click()
+    expect(page).to_have_url(re.compile("prediction.png$"))
+
+
 def test_teaching_cells_are_open_other_code_is_one_click_away_and_equations_are_typeset(browser, site):
     page = browser.new_page()
     page.goto((site / "occitania/01_occitania.html").as_uri())
     shown = page.inner_text("main")
     assert "def run(" in shown and not any(code in shown for code in ("r0: float", "page.answer", "def next_day"))
     page.locator("main summary").first.click()
-    page.get_by_role("link", name="sir/model.py").first.click()
-    for code in ("r0: float", "def next_day"):
-        expect(page.locator("pre:visible", has_text=code).first).to_be_visible()
+    expect(page.locator("pre:visible", has_text="r0: float").first).to_be_visible()
     assert page.locator("math mfrac").first.bounding_box()["height"] > 25
     assert page.inner_text("main").partition("Answer.")[0].count("Code") == 1
 
@@ -134,6 +184,7 @@ def test_the_first_page_has_the_three_results(browser, site):
     page.goto((site / "index.html").as_uri())
     assert page.locator("main section").count() == 3
     assert page.locator("main section img").count() == 3 and page.locator("nav .group").count() == 4
+    assert page.get_by_role("link", name="The numbers in this figure").count() == 3
     for words in ("1.3%", "2.4%", "first carriers", "−0.51"):
         assert words in "".join(page.locator("main section").all_inner_texts())
 
@@ -223,7 +274,7 @@ def test_make_lab_opens_the_first_notebook_and_its_link_leads_to_the_equations(t
     assert tab.evaluate("jupyterapp.shell.currentWidget.context.path") == "notebooks/01_occitania.ipynb"
     tab.evaluate("""() => {
         const notebook = jupyterapp.shell.currentWidget.content;
-        const linking = notebook.widgets.find(cell => cell.model.sharedModel.source.includes("sir/model.py)"));
+        const linking = notebook.widgets.find(cell => cell.model.sharedModel.source.includes("sir/model.py#"));
         return notebook.scrollToCell(linking);
     }""")
     tab.locator("a[href*='lib/undercount_equations/sir/model.py']").first.click()

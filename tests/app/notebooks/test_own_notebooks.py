@@ -52,6 +52,8 @@ def test_a_users_notebook_keeps_its_results_and_every_kind_of_output(tmp_path):
         "print('\\x1b[31mred\\x1b[0m', out)",
         "display(SVG('<svg xmlns=\"http://www.w3.org/2000/svg\"/>'), Latex(r'$\\frac{1}{2}$'))",
         f"Image({picture.getvalue()!r}, format='jpeg')",
+        "import ipywidgets, matplotlib.pyplot as plt\nfrom undercount.display.page import Page\nplt.plot([1, 2])",
+        "plt.plot([2, 1]); Page('own', globals()).figure(plt.gcf(), 'mine'); ipywidgets.IntSlider()",
     )
     notebook = nbformat.read(path, 4)
     attached = {"a.jpg": {"image/jpeg": base64.b64encode(picture.getvalue()).decode()}}
@@ -69,6 +71,7 @@ def test_a_users_notebook_keeps_its_results_and_every_kind_of_output(tmp_path):
     assert (out / "own/sub/a.csv").read_text() == "found it 0.33" and 'href="sub/a.csv"' in page
     assert "own/own.html" in (out / "index.html").read_text()
     assert page.count("data:image/jpeg") == 2 and page.count("<summary>Code") == 1
+    assert page.count("data:image/png") == 2 and page.count("A widget stands here") == 1
     assert all(part in page for part in ("data:image/svg", "<mfrac>", "x^</code>", "raw &lt;text&gt;", ">red<"))
     assert "\x1b" not in page and ".undercount-" not in page + (out / "own/own.ipynb").read_text()
 

@@ -71,7 +71,7 @@ def test_two_runs_at_once_each_keep_their_parameter_and_their_interpreter(tmp_pa
     assert (paper.ours, paper.verdict, lower.verdict) == (pytest.approx(4.2), "calibrated", "differs")
     assert 2.1 < lower.ours < 2.5 and record(tmp_path / "2.16")["occitania"]["parameters"]["r0"] == 2.16
     for name in ("index.html", "claims.html", "occitania/01_occitania.html"):
-        usual, changed = ((tmp_path / r0 / name).read_text().partition("<main>")[2] for r0 in ("2.2", "2.16"))
+        usual, changed = ((tmp_path / r0 / name).read_text().partition("<main")[2] for r0 in ("2.2", "2.16"))
         assert "r0 = 2.16 (default 2.2)" in changed.partition("<h2")[0] and "Changed run" not in usual
         assert ("ignores your r0" in changed) == name.startswith("occitania") and "ignores your" not in usual
     index = (tmp_path / "2.16/index.html").read_text()

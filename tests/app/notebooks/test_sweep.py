@@ -97,7 +97,7 @@ def test_a_folder_of_an_earlier_release_is_compared_by_its_claims(tmp_path):
     claims = pd.read_csv(new / "mine/claims.csv")
     claims.assign(ours=claims.ours - 0.00002).to_csv(new / "mine/claims.csv", index=False)
     said = in_process("compare", old, new, "--out", tmp_path / "out").stdout
-    assert "undercount version = 9.0" in said and "power_law_exponent: -0.5 in results; -0.50002 in new" in said
+    assert "undercount version = 9.0" in said and "exponent: -0.5 (-0.6 to -0.4) in results; -0.50002 (" in said
     assert list(pd.read_csv(tmp_path / "out/sweep.csv"))[:3] == ["run", "undercount version", "notebook"]
 
 
@@ -125,3 +125,17 @@ def test_values_that_a_disk_could_confuse_get_folders_of_their_own():
 def test_run_says_that_it_takes_the_last_of_a_repeated_parameter(tmp_path):
     result = in_process("run", "occitania", "-p", "r0", 2.1, "-p", "r0", 99, "--out", tmp_path)
     assert "only the last, 99" in result.stdout and "--vary r0 2.1,99" in result.stdout and "'99'" in result.stderr
+
+
+def test_the_manuals_commands_are_accepted(tmp_path, monkeypatch):
+    """They would take a minute, so each run is only counted."""
+    monkeypatch.chdir(tmp_path)
+    counts = []
+    monkeypatch.setattr(
+        sweeping, "_run_all", lambda _, plans: counts.append(len(plans)) or {each: {} for each in plans}
+    )
+    shutil.unpack_archive(ROOT / "tests/released_format_1.zip", tmp_path)
+    for name in ("latest", "lower_r0"):
+        shutil.copytree("results", f"outputs/{name}")
+    lines = (ROOT / "docs/usage.md").read_text().partition("```console\n")[2].partition("```")[0].splitlines()
+    assert [in_process(*line.split()[1:]).returncode for line in lines] == [0, 0, 0] and counts == [6, 3]

@@ -10,23 +10,20 @@ from markupsafe import Markup
 from undercount.display import claims
 from undercount.display.claims import readable_claims
 from undercount.display.templating import fill
-from undercount.notebooks.site import markup, notebook
+from undercount.notebooks import catalogue
+from undercount.notebooks.site import anchors, markup, notebook
 
 Entries = dict[str, dict[str, Any]]  # of `run.json`, by the name of each notebook that has a page
 Notices = dict[str, tuple[str, str]]  # why a notebook's results are out of date, and the command that renews them
-GROUPS = {  # of the navigation; a user's own notebooks follow
-    "The three results": ("occitania", "three_explanations", "against_admissions", "power_law", "measured_infections"),
-    "The regional model": ("regional_fit", "detection_rates", "surveillance", "robustness", "serology_check"),
-    "Beyond the papers": ("second_wave", "england", "countries"),
-    "Your own data": ("own_serosurvey", "own_epidemic", "validation"),
-}
 
 
 def _grouped(done: Entries) -> dict[str, list[str]]:
-    groups = {group: [name for name in names if name in done] for group, names in GROUPS.items()}
-    shipped = {"overview", *(name for names in GROUPS.values() for name in names)}
-    groups["Your notebooks"] = [name for name in done if name not in shipped]
-    return {group: names for group, names in groups.items() if names}
+    """For the navigation, which has the overview at its top. A user's own notebooks come last."""
+    contents, groups = catalogue.contents(), dict[str, list[str]]()
+    for name in contents | done:
+        if name in done and (group := contents.get(name, "Your notebooks")):
+            groups.setdefault(group, []).append(name)
+    return groups
 
 
 def _changed(done: Entries, here: str) -> dict[str, str]:
@@ -69,8 +66,9 @@ def _page(title: str, body: str, done: Entries, here: str, notices: Notices) -> 
 
 def notebook_page(path: Path, name: str, done: Entries, images: Path | None, notices: Notices) -> str:
     pages = {f"{entry['notebook']}.ipynb": f"../{other}/{entry['notebook']}.html" for other, entry in done.items()}
-    pages["../outputs/reference/claims.csv"] = "../claims.html"
-    body = notebook.body(path, pages, images) + fill("files", files=done[name]["files"])
+    pages |= {"../outputs/reference/claims.csv": "../claims.html", "README.md#contents": "../index.html"}
+    body = anchors.figures(anchors.claim_rows(notebook.body(path, pages, images), path.parent), path.parent)
+    body += fill("files", files=done[name]["files"])
     return _page(done[name]["question"], body, done, name, notices)
 
 
@@ -81,7 +79,7 @@ def index_page(done: Entries, absent: list[dict[str, Any]], findings: pd.DataFra
     findings = findings.assign(verdict=findings.verdict.mask(_what_ifs(findings, done), "changed run"))
     findings = findings.assign(verdict=findings.verdict.mask(findings.notebook.isin(list(notices)), "out of date"))
     table = readable_claims(findings.assign(claim=findings.finding)).reset_index(drop=True)
-    table = table[["claim", "verdict", "published", "ours", "off by"]]
+    table = table[["claim", "published", "ours", "verdict", "off by"]]
     groups = {group: names for group, names in _grouped(done).items() if group != "The three results"}
     body = fill("index", done=done, answers=answers, absent=absent, findings=table, groups=groups)
     return _page("Undercount", body, done, "index.html", notices)
