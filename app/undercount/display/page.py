@@ -22,7 +22,7 @@ from undercount.common.errors import InputError
 from undercount.common.france import named
 from undercount.common.style import alternative_text, png, shown
 from undercount.common.text import estimate, estimates, factor, interval, listing, number, percent, span, spelt
-from undercount.common.writing import write_csv
+from undercount.common.writing import earlier_table, write_csv
 from undercount.display import BANNER, claims, declarations, parameters, provenance
 from undercount.display.claims import readable_claims
 from undercount.display.folder import Folder
@@ -89,6 +89,17 @@ def mismatch(what: str, by_hand: ArrayLike, library: ArrayLike) -> str:
 
 def _remark(text: str, **metadata: bool) -> None:
     _display({"text/html": f'<p class="changed mathjax_ignore"><em>{escape(text)}</em></p>'}, text, metadata=metadata)
+
+
+def _close_after_cell(figure: Figure) -> None:
+    """Before Jupyter shows pyplot's open figures, which would show this one twice. Until then the cell can use it."""
+    if (shell := get_ipython()) and (pyplot := sys.modules.get("matplotlib.pyplot")):
+
+        def close() -> None:
+            pyplot.close(figure)
+            shell.events.unregister("post_execute", close)
+
+        shell.events.callbacks["post_execute"].insert(0, close)
 
 
 class Page:
@@ -218,15 +229,18 @@ class Page:
         """Save the answer's numbers as `results.csv`. A row is `(result, unit, value)`, and may go on as a `Number`."""
         table = pd.DataFrame([Number(*row) for row in rows], columns=Number._fields)
         self._summarise(published=table.set_index("result").published.dropna().astype(float).to_dict())
-        self.save(table[["result", "value", "value_low", "value_high", "unit"]], "results")
+        table = table[["result", "value", "value_low", "value_high", "unit"]]
+        if self.out and (path := self.out / "results.csv").exists() and not earlier_table(path, table):
+            _remark(f"{path} is a file of yours, so the answer's numbers are not saved. Set out to another folder.")
+        else:
+            self.save(table, "results")
 
     def figure(self, figure: Figure, name: str) -> None:
         """Show and save a figure. The first one stands beside the answer on the site."""
         image, alt = png(figure), alternative_text(figure)
         data, metadata = shown(figure, image)
         _display(data, f"Figure {name}: {alt}", metadata=metadata)
-        if pyplot := sys.modules.get("matplotlib.pyplot"):  # Jupyter would show its open figures again
-            pyplot.close(figure)
+        _close_after_cell(figure)
         if self._summarise().get("figure") in (None, f"{name}.png"):
             self._summarise(figure=f"{name}.png", alt=alt)
         self._write(f"{name}.png", lambda path: path.write_bytes(image))

@@ -85,5 +85,7 @@ def of_fit(folder: str | Path) -> dict[str, Any]:
         summary = entry.get("summary") or read(place / ".undercount-summary.json")
         known = (summary and not record) or found == checksum(*files("fit", REFERENCE / FIT))
         record = {"parameters": entry.get("parameters", {}), "summary": summary} if known else {}
+    if not record and found == checksum(*files("fit", REFERENCE / f"{FIT}_authors")):
+        record = {"parameters": {"estimator": "authors"}, "summary": {"changed": "estimator = authors (default ours)"}}
     changed = record["summary"].get("changed", "") if record else "settings that were not recorded"
     return {"checksum": found, "parameters": record.get("parameters", {}), "changed": changed}

@@ -128,9 +128,13 @@ def test_a_survey_is_neither_replaced_nor_shown_as_it_was(run, tmp_path):
     assert "the parameter survey names" in run(edited.replace('out: str = ""', 'out: str = "."'), answer, saving)
     assert mine.read_bytes() == example("survey").read_bytes()
 
-    mine.rename(mine := tmp_path / "mine.csv")
-    assert run(edited.replace("prevalence.csv", "mine.csv").replace('out: str = ""', 'out: str = "."'), answer) is None
+    (tmp_path / "results.csv").unlink(missing_ok=True)
+    mine.rename(mine := tmp_path / "results.csv")
+    assert (
+        run(edited.replace("prevalence.csv", "results.csv").replace('out: str = ""', 'out: str = "."'), answer) is None
+    )
     assert run(saving) is None and (tmp_path / "prevalence.csv").is_file()
+    assert mine.read_bytes() == example("survey").read_bytes()
     mine.write_text("".join(mine.read_text().splitlines(keepends=True)[:-1]))
     assert "before survey changed" in run(saving)
 
