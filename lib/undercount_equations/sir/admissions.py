@@ -15,7 +15,7 @@ from undercount_equations import likelihood
 from undercount_equations.arrays import Z95, Array
 from undercount_equations.errors import FitError
 from undercount_equations.sir.calibration import changed
-from undercount_equations.sir.model import Setting, states
+from undercount_equations.sir.model import Setting, states, with_antibodies
 
 DELAY_SHAPE = 4  # our assumption: the delay's standard deviation is half its mean
 FITTED = ("r0", "lockdown_factor", "carriers_scale")
@@ -34,7 +34,7 @@ def course(setting: Setting, delay: float, days: int) -> tuple[Array, Array]:
     infections = np.array([state.undetected[0] for state in every])
     since = np.subtract.outer(np.arange(len(every))[-days:], np.arange(len(every)))
     chance = np.diff(stats.gamma.cdf(np.arange(len(every) + 1) - 0.5, DELAY_SHAPE, scale=delay / DELAY_SHAPE))
-    return np.where(since >= 0, chance[since], 0) @ infections, 100 * every[-1].immune / setting.population
+    return np.where(since >= 0, chance[since], 0) @ infections, with_antibodies(every[-1].immune, setting)
 
 
 def expected(setting: Setting, delay: float, admissions: Array) -> Array:

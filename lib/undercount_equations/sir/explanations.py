@@ -1,6 +1,7 @@
 """What would bring Occitania's prediction down to a survey's result?"""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import cache
 from itertools import permutations, product
 
@@ -11,7 +12,7 @@ from undercount_equations.arrays import Array
 from undercount_equations.sir.calibration import EDITIONS, PROFILES, calibrate, changed, solve
 from undercount_equations.sir.model import Setting, seroprevalence
 
-# Each maps a name to a field of Setting and the lowest value that the field can take.
+# Each maps a name to a field of Setting and the lowest value that the field can take. docs/models.md adds a row.
 EXPLANATIONS = {"lockdown": ("lockdown_factor", 0.0), "carriers": ("carriers_scale", 0.0), "r0": ("r0", 0.0)}
 MECHANISMS = {"asymptomatic": ("asymptomatic_infectiousness", 0.0), "clusters": ("cluster_share", 0.001)}
 
@@ -29,11 +30,15 @@ def required_alone(
     levers: dict[str, tuple[str, float]] = EXPLANATIONS,
     constraint: float = 0.2,
     readings: Sequence[tuple[str, str]] = tuple(product(EDITIONS, PROFILES)),
+    start: date | None = None,
 ) -> pd.DataFrame:
-    """For each lever alone: the value that reaches each target (NaN if none does) and the floor, in percent."""
+    """For each lever alone: the value that reaches each target (NaN if none does) and the floor, in percent.
+
+    `readings` are pairs of an edition and a profile. The default leaves out `solved`: name it to get all three.
+    """
     rows = []
     for (edition, profile), target, explanation in product(readings, targets, levers):
-        setting = calibrate(edition, profile, constraint).occitania
+        setting = calibrate(edition, profile, constraint, start).occitania
         rows.append((edition, profile, target, explanation, *_lowered(setting, *levers[explanation], target)))
     return pd.DataFrame(rows, columns=["edition", "profile", "target", "explanation", "assumed", "required", "floor"])
 
@@ -52,22 +57,27 @@ def surface(setting: Setting, r0: Array, carriers_scale: Array) -> pd.DataFrame:
 def shapley(setting: Setting, scenario: dict[str, float]) -> dict[str, float]:
     """Percentage points removed by each change in `scenario`, averaged over the orders of making them."""
 
-    def after(names: Sequence[str]) -> float:
+    @cache
+    def after(names: frozenset[str]) -> float:
         return float(seroprevalence(changed(setting, **{name: scenario[name] for name in names})))
 
-    orders = list(permutations(scenario))
-    return {
-        name: float(np.mean([after(o[: o.index(name)]) - after(o[: o.index(name) + 1]) for o in orders]))
-        for name in scenario
-    }
+    def drop(name: str, order: Sequence[str]) -> float:
+        earlier = frozenset(order[: order.index(name)])
+        return after(earlier) - after(earlier | {name})
+
+    return {name: float(np.mean([drop(name, order) for order in permutations(scenario)])) for name in scenario}
 
 
-def split_gap(setting: Setting, target: float, lockdown_factor: float, carriers_scale: float) -> dict[str, float]:
-    """Shapley shares of the whole gap in percent, when R0 closes what the other two changes leave.
+def split_gap(
+    setting: Setting, target: float, lockdown_factor: float, carriers_scale: float, **others: float
+) -> dict[str, float]:
+    """Shapley shares of the whole gap in percent, when R0 closes what the other changes leave.
 
-    A negative share for R0 means that the other two overshoot the target, so that R0 has to rise.
+    `others` are the fields of any further EXPLANATIONS. A negative share for R0 means that the other changes
+    overshoot the target, so that R0 has to rise.
     """
-    scenario = {"lockdown_factor": lockdown_factor, "carriers_scale": carriers_scale}
+    scenario = {name: getattr(setting, name) for name, _ in EXPLANATIONS.values()}
+    scenario |= {"lockdown_factor": lockdown_factor, "carriers_scale": carriers_scale, **others}
     scenario["r0"] = solve(changed(setting, **scenario), "r0", target, 0, 20)
     points = shapley(setting, scenario)
     return scenario | {

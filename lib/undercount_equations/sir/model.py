@@ -110,11 +110,16 @@ def states(setting: Setting, until: date = LOCKDOWN_END) -> Iterator[State]:
         yield state
 
 
+def with_antibodies(immune: Array, setting: Setting) -> Array:
+    """The paper's I / N in percent: what a survey would find. Every table and figure takes it from here."""
+    return 100 * immune / setting.population
+
+
 def seroprevalence(setting: Setting, on: date = LOCKDOWN_END) -> Array:
-    """The paper's I / N in percent, shaped like the batch."""
+    """The percentage with antibodies on one day, shaped like the batch."""
     for state in states(setting, on):
         immune = state.immune
-    return 100 * immune / setting.population
+    return with_antibodies(immune, setting)
 
 
 def trajectory(setting: Setting, until: date = LOCKDOWN_END) -> pd.DataFrame:
@@ -130,6 +135,6 @@ def trajectory(setting: Setting, until: date = LOCKDOWN_END) -> pd.DataFrame:
     found = (setting.testing * days.testable).cumsum().shift(fill_value=0)
     return days.drop(columns="testable").assign(
         ever_detected=setting.detected + found,
-        seroprevalence=100 * days.immune / setting.population,
+        seroprevalence=with_antibodies(days.immune.to_numpy(), setting),
         ever_infected=100 * (days.undetected + days.detected + days.immune) / setting.population,
     )

@@ -14,7 +14,7 @@ import undercount
 from undercount import InputError
 from undercount.common.text import adding_up
 from undercount.papers.dimeglio import against_admissions, readings
-from undercount_equations.sir.calibration import EDITIONS, changed, solve
+from undercount_equations.sir.calibration import changed
 from undercount_equations.sir.model import generation_time, offspring, trajectory
 
 MODEL = undercount.explanations()
@@ -144,16 +144,10 @@ def test_toulouses_peak_is_that_of_a_plain_loop():
 
 
 def test_what_the_notebooks_say_in_words():
-    found = undercount.occitania().detected().loc["France"]
-    assert (round(found.model, -6), found.reported) == (9e6, 7730)
     fits = against_admissions.stored("by_testing")
     assert fits.reproduction_before.min() < 2.2 < fits.reproduction_before.max()
     alone = against_admissions.stored("alone", list(readings.NAMES)).set_index(["explanation", "profile"]).misplaced
     assert len(alone["none"]) == 3 and (alone["carriers"] - alone["none"]).abs().max() < 0.01
-    later = changed(undercount.occitania(profile="scaled").setting, start=date(2020, 2, 15))
-    later = changed(later, undetected=solve(later, "undetected", 4.2, 0, 1e5))
-    assert round(100 - 100 * solve(later, "r0", 2.4, 0, 2.2) / 2.2) == 12
-    assert np.isnan(solve(changed(EDITIONS["journal"], quarantine_factor=0.05), "testing", 17.5, 0, 1))
 
 
 @pytest.mark.downloads

@@ -18,9 +18,10 @@
 
   function draw() {
     const row = controls.reduce((row, { input, values }) => row * values.length + input.valueAsNumber, 0);
-    const curve = grid.dates.map((_, week) => bytes.getUint16(2 * (row * grid.dates.length + week), true) / 100);
+    const hundredths = grid.dates.map((_, week) => bytes.getUint16(2 * (row * grid.dates.length + week), true));
+    const curve = hundredths.map(each => each / 100);
     for (const { input, output, values } of controls) output.value = input.ariaValueText = values[input.valueAsNumber];
-    result.textContent = `The model predicts ${curve.at(-1).toFixed(1)}% immune in Occitania on 11 May. ${grid.reading ?? ""}`;
+    result.textContent = `The model predicts ${(Math.round(hundredths.at(-1) / 10) / 10).toFixed(1)}% immune in Occitania on 11 May. ${grid.reading ?? ""}`;
     const top = [5, 10, 25, 50, 100].find(top => top >= curve.at(-1));
     const x = week => 40 + (360 * week) / (curve.length - 1), y = percent => 215 - (200 * percent) / top;
     const text = (x, y, words, anchor) => `<text x="${x}" y="${y}" text-anchor="${anchor}">${words}</text>`;
@@ -34,4 +35,5 @@
     ].join("");
   }
   draw();
+  addEventListener("pageshow", draw); // on Back, the browser restores the thumbs after this script has run
 })();

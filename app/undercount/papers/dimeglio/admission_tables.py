@@ -4,13 +4,12 @@ import numpy as np
 import pandas as pd
 
 from undercount.common.text import estimates
+from undercount.papers.dimeglio.labels import LABELS
 
-EXPLANATIONS = {"carriers": "fewer first carriers", "r0": "less transmission", "lockdown": "a stricter lockdown"}
+EXPLANATIONS = {name: label.change for name, label in LABELS.items()}
 MODELS = {
     "none": "The paper's model, calibrated",
-    "carriers": "Fewer first carriers",
-    "r0": "Less transmission",
-    "lockdown": "A stricter lockdown",
+    **{name: change[0].upper() + change[1:] for name, change in EXPLANATIONS.items()},
     "earlier": "Not in the paper: a lockdown three days earlier",
     "laxer": "Not in the paper: a laxer lockdown, at its best c",
     "fitted": "R0, c and the first carriers fitted",

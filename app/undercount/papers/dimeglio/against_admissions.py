@@ -1,6 +1,6 @@
 """The model of Dimeglio et al. beside Occitania's hospital admissions, from 1 March to 11 May 2020."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 from itertools import product
 
@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from undercount.common.errors import check_range
+from undercount.display.result import Model, Number
 from undercount.papers.dimeglio import admission_figures, admission_tables
 from undercount.papers.dimeglio.changes import calibrated
 from undercount.sources import pullano
@@ -125,9 +127,10 @@ def alone(edition: str, delay: float, profiles: Sequence[str] = PROFILES) -> pd.
         )
         models = {
             "none": paper,
-            "carriers": changed(paper, carriers_scale=needed.carriers),
-            "r0": changed(paper, r0=needed.r0),
-            "lockdown": changed(paper, lockdown_factor=np.nan_to_num(needed.lockdown)),  # perfect, if none will do
+            **{  # at its lowest, if no value will do. In alone.csv the lockdown comes last
+                name: changed(paper, **{field: np.nan_to_num(needed[name], nan=lowest)})
+                for name, (field, lowest) in sorted(EXPLANATIONS.items(), key=lambda row: row[0] == "lockdown")
+            },
             "earlier": changed(paper, lockdown_start=LOCKDOWN_START - timedelta(3)),
             "laxer": min((changed(paper, lockdown_factor=c) for c in np.arange(0.2, 1, 0.05)), key=misplaced),
             "fitted": admissions.fit(paper, seen, _surveys()[0], delay)[0],
@@ -139,8 +142,8 @@ def alone(edition: str, delay: float, profiles: Sequence[str] = PROFILES) -> pd.
     return pd.DataFrame(rows, columns=["profile", "explanation", "misplaced", "misplaced_at_best", "best_delay"])
 
 
-def closest(edition: str, constraint: float, delay: float) -> pd.Series:
-    """The `profile` and the `explanation` that misplace the fewest admissions, among those that can give 2.4%."""
+def _matches(edition: str, constraint: float, delay: float) -> pd.DataFrame:
+    """The share of admissions that each `profile` and `explanation` misplaces, among those that can give 2.4%."""
     readings = list(product([edition], READINGS))
     table = required_alone([_surveys()[0].percent], constraint=constraint, readings=readings).dropna()
 
@@ -148,7 +151,12 @@ def closest(edition: str, constraint: float, delay: float) -> pd.Series:
         paper, (field, _) = calibrated(edition, row.profile, constraint).occitania, EXPLANATIONS[row.explanation]
         return scores(changed(paper, **{field: row.required}), delay)["misplaced"]
 
-    table = table.assign(constraint=constraint, delay=delay, misplaced=table.apply(misplaced, axis=1))
+    return table.assign(constraint=constraint, delay=delay, misplaced=table.apply(misplaced, axis=1))
+
+
+def closest(edition: str, constraint: float, delay: float) -> pd.Series:
+    """The `profile` and the `explanation` that misplace the fewest admissions, among those that can give 2.4%."""
+    table = _matches(edition, constraint, delay)
     return table.loc[table.misplaced.idxmin()]
 
 
@@ -233,3 +241,49 @@ def readable_alone(table: pd.DataFrame) -> pd.DataFrame:
     headings = {"printed": "With the calibrated testing (%)", "scaled": "With no testing (%)"}
     rows = {"Less transmission": "A lower R0", "A stricter lockdown": "A perfect lockdown, c = 0"}
     return wide.rename(index=rows, columns=headings)
+
+
+class Comparison(Model):
+    """What `compare` returns."""
+
+    def __init__(self, edition: str, delay: float) -> None:
+        self.edition, self.delay = edition, delay
+        self.matches = _matches(edition, 0.2, delay).sort_values("misplaced")
+        self.doubling = np.log(2) / growth("2020-03-04", "2020-03-18")  # days
+        self.halving = -np.log(2) / growth("2020-04-06", "2020-05-11")
+
+    @property
+    def answer(self) -> str:
+        best = self.matches.iloc[0]
+        return (
+            "Admissions show when people were infected, but **they settle neither the reading nor the explanation**. "
+            f"With a delay of {self.delay:g} days to admission, the closest of the models that give {best.target:g}% "
+            f"has {admission_tables.EXPLANATIONS[best.explanation]}, in the reading `{best.profile}`. But the winner "
+            "changes with that delay, with the edition of the paper, and with the lockdown that we assume.\n\n"
+            f"What they do show is speed. They doubled every **{self.doubling:.1f} days** in early March, and halved "
+            f"every **{self.halving:.0f} days** in April. R0 follows from that only if we know how soon a case "
+            "infects others, so they do not say whether a case infected fewer than 2.2 people."
+        )
+
+    @property
+    def numbers(self) -> list[Number]:
+        """The admissions' speed, and the share of them that each explanation puts on the wrong days."""
+        wrong = 100 * self.matches.set_index(["explanation", "profile"]).misplaced
+        speed = [Number("Doubling in March", "days", self.doubling), Number("Halving in April", "days", self.halving)]
+        return speed + [
+            Number(f"On the wrong days with {change}, in {profile}", "%", wrong.get((name, profile), np.nan))
+            for (name, change), profile in product(admission_tables.EXPLANATIONS.items(), READINGS)
+        ]
+
+    def summary(self) -> pd.DataFrame:
+        return admission_tables.readable_closest(self.matches).rename(columns={"Closest": "Model"})
+
+    def _figures(self) -> dict[str, Callable[[], Figure]]:
+        return {"admissions": lambda: reversal(self.edition, self.delay)}
+
+
+def compare(edition: str = "journal", delay: float = 10.0) -> Comparison:
+    """Which explanation do the admissions favour, if they come a mean of `delay` days after the infections?"""
+    calibrated(edition, "printed", 0.2)
+    check_range("delay", delay, 1, 60)
+    return Comparison(edition, delay)

@@ -9,11 +9,27 @@ from typing import Any
 import numpy as np
 
 from undercount.common.errors import InputError, check_choice, check_range
-from undercount_equations.sir.calibration import EDITIONS, READINGS, Calibration, calibrate, changed
-from undercount_equations.sir.explanations import EXPLANATIONS, MECHANISMS
+from undercount.common.text import listing
+from undercount_equations.sir.calibration import (
+    EDITIONS,
+    PREDICTED_FRANCE,
+    PREDICTED_OCCITANIA,
+    READINGS,
+    Calibration,
+    calibrate,
+    changed,
+)
+from undercount_equations.sir.explanations import EXPLANATIONS, MECHANISMS, split_gap
 from undercount_equations.sir.model import LOCKDOWN_END, Setting
 
 LEVERS = {name: lever for lever, (field, _) in (EXPLANATIONS | MECHANISMS).items() for name in (lever, field)}
+_TUNED = {"testing": "amount of testing", "undetected": "number of first carriers", "height": "height of the bell"}
+
+
+def siblings(edition: str, constraint: float) -> dict[str, Calibration]:
+    """Each reading that can give the printed predictions."""
+    papers = {name: calibrate(edition, name, constraint) for name in READINGS if edition}
+    return {name: paper for name, paper in papers.items() if not np.isnan(paper.occitania.undetected)}
 
 
 def calibrated(edition: str, profile: str, constraint: float) -> Calibration:
@@ -22,10 +38,31 @@ def calibrated(edition: str, profile: str, constraint: float) -> Calibration:
     check_range("constraint", constraint, 0, 1)
     paper = calibrate(edition, profile, constraint)
     if np.isnan(paper.occitania.undetected):
+        tuned, aim = READINGS[profile][0], f"France its {PREDICTED_FRANCE}%"
+        if not np.isnan(getattr(paper.france, tuned)):
+            tuned, aim = "undetected", f"Occitania its {PREDICTED_OCCITANIA}%"
         raise InputError(
-            f"constraint cannot be {constraint!r}: no start gives the printed predictions. Try 0.2 or 0.8."
+            f"The reading {profile!r} cannot be calibrated with c = {constraint:g}: no {_TUNED[tuned]} gives {aim}. "
+            f"Undo any edit to the equations, or give another constraint or profile. With this constraint, "
+            f"{listing(map(repr, siblings(edition, constraint)))} can be calibrated."
         )
     return paper
+
+
+def check_target(target: float) -> None:
+    check_range("A target", target, 0.001, PREDICTED_OCCITANIA - 0.001)
+
+
+def split(setting: Setting, target: float, **scenario: float) -> dict[str, float]:
+    """`split_gap`, if the scenario leaves an R0 that gives the target."""
+    for name in scenario:
+        check_choice("A keyword", name, tuple(field for field, _ in EXPLANATIONS.values() if field != "r0"))
+    applied(setting, scenario)
+    shares = split_gap(setting, target, **scenario)
+    if np.isnan(shares["r0"]):
+        given = listing(f"{name} = {value:g}" for name, value in scenario.items())
+        raise InputError(f"No R0 gives {target:g}% with {given}: give another target or scenario.")
+    return shares
 
 
 def lockdown_day(given: object, setting: Setting, name: str = "lockdown_start") -> date:

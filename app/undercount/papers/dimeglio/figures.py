@@ -1,6 +1,7 @@
 """Figures for the model of Dimeglio et al."""
 
 from collections.abc import Mapping
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,6 @@ from undercount.common.style import (
     ORANGE,
     OURS,
     PAPER,
-    SKY,
     canvas,
     date_axis,
     dots,
@@ -27,16 +27,14 @@ from undercount.common.style import (
     write,
 )
 from undercount.common.text import adding_up, listing, number, span
+from undercount.papers.dimeglio.labels import LABELS
 from undercount.papers.dimeglio.readings import NAMES
+from undercount_equations.sir.explanations import EXPLANATIONS
 from undercount_equations.sir.model import LOCKDOWN_END, LOCKDOWN_START, Setting, infectiousness, offspring
 
 _END = pd.Timestamp(LOCKDOWN_END)
-_INPUTS = {
-    "r0": "The input r0, from 2.2",
-    "lockdown_factor": "Transmission in lockdown, c",
-    "carriers_scale": "First carriers, relative",
-    "lockdown_start": "The lockdown's first day, in March",
-}
+_INPUTS = {field: LABELS[name].input for name, (field, _) in EXPLANATIONS.items()}
+_INPUTS["lockdown_start"] = "The lockdown's first day, in March"
 
 
 def look(reading: str) -> dict[str, Any]:
@@ -188,7 +186,8 @@ def curves(places: dict[str, pd.DataFrame], start: Any = LOCKDOWN_START, reading
         height=3.6,
     )
     for axes, (place, days) in zip(panels, places.items(), strict=True):
-        _epidemic(axes, days.ever_infected - days.seroprevalence, days.seroprevalence, start)
+        still_carriers = (1 - days.immune / (days.undetected + days.detected + days.immune)).fillna(0)
+        _epidemic(axes, days.ever_infected * still_carriers, days.seroprevalence, start)
         axes.set_title(place)
     key(figure, panels[0])
     return figure
@@ -222,8 +221,9 @@ def levers(responses: Mapping[str, pd.Series | pd.DataFrame], surveys: pd.DataFr
     floors = next(iter(tables.values())).min()
     figure, panels = canvas(
         f"A perfect lockdown would leave {span(floors, '.1f')}% immune{', across the readings' * (len(floors) > 1)}",
-        "Predicted seroprevalence as each of three parameters falls, against the two survey results.",
+        "Predicted seroprevalence as each input falls, against the two survey results.",
         len(responses),
+        columns=len(responses),
         height=3.6,
         sharey=True,
     )
@@ -231,7 +231,7 @@ def levers(responses: Mapping[str, pd.Series | pd.DataFrame], surveys: pd.DataFr
         for reading in table:
             axes.plot(table[reading], **look(str(reading)))
         axes.plot(table.index[-1], table.to_numpy()[-1, 0], "s", color=PAPER)
-        axes.set(xlabel=name, ylim=(0, 5))
+        axes.set(xlabel=fill(name, 100 // len(tables)), ylim=(0, 5))
         write(axes, table.index[-1], table.to_numpy()[-1, 0], "calibration", PAPER, dx=-3, dy=10)
         for percent in surveys.percent:
             axes.axhline(percent, color=DATA, ls=":", lw=1)
@@ -266,19 +266,19 @@ def combinations(surface: pd.DataFrame, surveys: pd.DataFrame, reading: str = ""
 
 @styled
 def shares(splits: pd.DataFrame) -> Figure:
-    """One bar for each joint scenario, cut into the Shapley shares of its three changes. `profile` names a reading."""
-    parts = {"lockdown": ("stricter lockdown", ORANGE), "carriers": ("fewer carriers", SKY), "r0": ("lower R0", GREEN)}
-    whole = splits[[f"{name}_share" for name in parts]].apply(adding_up, axis=1)
+    """One bar for each joint scenario, cut into the Shapley shares of its changes. `profile` names a reading."""
+    whole = splits[[f"{name}_share" for name in EXPLANATIONS]].apply(adding_up, axis=1)
     figure, (axes,) = canvas(
         f"In our invented scenario, the stricter lockdown takes {span(whole.lockdown_share, '.0f')}% of the gap",
-        "The gap between prediction and survey, split among a stricter lockdown, fewer carriers and a lower R0.",
+        f"The gap between prediction and survey, split among {listing(label.change for label in LABELS.values())}.",
         height=1.7 + 0.3 * len(splits),
     )
-    labels = [f"c {s.lockdown_factor:g}, carriers × {s.carriers_scale:g}, R0 {s.r0:.2f}" for s in splits.itertuples()]
+    inputs = splits[[field for field, _ in EXPLANATIONS.values()]].set_axis(list(EXPLANATIONS), axis=1)
+    labels = [", ".join(f"{name} {value:.3g}" for name, value in row.items()) for _, row in inputs.iterrows()]
     at = rows(axes, splits.profile + ": " + labels if "profile" in splits else labels)
     ends = whole.cumsum(axis=1)
-    for column, (label, colour) in zip(whole, parts.values(), strict=True):
-        bars = axes.barh(at, whole[column], 0.8, ends[column] - whole[column], color=colour, label=label)
+    for column, label in zip(whole, (LABELS[name] for name in EXPLANATIONS), strict=True):
+        bars = axes.barh(at, whole[column], 0.8, ends[column] - whole[column], color=label.colour, label=label.change)
         axes.bar_label(bars, [f"{share:.0f}%" if share > 2 else "" for share in whole[column]], label_type="center")
     axes.set(xlabel="Share of the gap (%)", xlim=(0, 100))
     key(figure, axes)

@@ -1,8 +1,8 @@
-"""Dimeglio et al.: Occitania's predicted seroprevalence, and what could explain its gap to the surveys."""
+"""Dimeglio et al.: Occitania's predicted seroprevalence. What could explain its gap to the surveys is in `gap`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from datetime import date
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from undercount.common.errors import InputError, check_choice, check_range
+from undercount.common.errors import check_range
 from undercount.common.text import estimates
-from undercount.display.result import Model
+from undercount.display.result import Model, Number
 from undercount.papers.dimeglio import figures as plots
 from undercount.papers.dimeglio import tables
-from undercount.papers.dimeglio.changes import LEVERS, applied, calibrated, checked, lockdown_day
-from undercount.papers.dimeglio.readings import NAMES
+from undercount.papers.dimeglio.changes import applied, calibrated, checked, lockdown_day, siblings
+from undercount.papers.dimeglio.gap import TARGETS, Explanations, explanations, own_surveys
+from undercount.papers.dimeglio.readings import caption, overrun
 from undercount.sources.bundled import printed
-from undercount_equations.serology.intervals import clopper_pearson
 from undercount_equations.sir import explanations as levers
 from undercount_equations.sir.calibration import (
     CONSTRAINTS,
@@ -30,41 +30,23 @@ from undercount_equations.sir.calibration import (
     calibrate,
     changed,
 )
-from undercount_equations.sir.model import LOCKDOWN_END, LOCKDOWN_START, Setting, seroprevalence, states, trajectory
+from undercount_equations.sir.model import (
+    LOCKDOWN_END,
+    LOCKDOWN_START,
+    Setting,
+    offspring,
+    states,
+    trajectory,
+    with_antibodies,
+)
 
-TARGETS = ("toulouse_2021_adjusted", "toulouse_2020")  # the surveys whose results are to be reached
+__all__ = ["TARGETS", "TRIED", "Explanations", "Occitania", "explanations", "occitania"]
 TRIED: dict[str, list[Any]] = {  # the values that the figure `what_if` draws
     "r0": np.linspace(2, 2.3, 31).tolist(),
     "lockdown_factor": np.linspace(0, 0.5, 26).tolist(),
     "carriers_scale": np.linspace(0, 2, 21).tolist(),
     "lockdown_start": [date(2020, 3, day) for day in range(3, 25)],
 }
-_EVERY = (*product(EDITIONS, PROFILES), *product(EDITIONS, ["solved"]))  # rows are only ever added at the end
-
-
-def _surveys() -> pd.DataFrame:
-    """As printed, but with the percentage and its exact interval recomputed wherever there are counts."""
-    surveys = printed("serosurveys").filter(like="toulouse", axis=0)
-    for name, row in surveys.dropna(subset="tested").iterrows():
-        shares = row.positive / row.tested, *clopper_pearson(row.positive, row.tested)
-        surveys.loc[name, ["percent", "percent_low", "percent_high"]] = 100 * np.array(shares)
-    return surveys
-
-
-def _edition(setting: Setting) -> str:
-    return next((name for name, edition in EDITIONS.items() if edition.start == setting.start), "")
-
-
-def _siblings(setting: Setting) -> dict[str, Calibration]:
-    """Each reading that can give the printed predictions with the edition and the lockdown of this one."""
-    edition = _edition(setting)
-    papers = {name: calibrate(edition, name, float(setting.lockdown_factor)) for name in READINGS if edition}
-    return {name: paper for name, paper in papers.items() if not np.isnan(paper.occitania.undetected)}
-
-
-def _caption(setting: Setting) -> str:
-    calibration = f"calibrated from the {_edition(setting)}'s start with c = {setting.lockdown_factor:g}"
-    return f"The model is in the reading {NAMES[setting.profile]!r}, {calibration}."
 
 
 class Occitania(Model):
@@ -73,12 +55,14 @@ class Occitania(Model):
     def __init__(self, paper: Calibration, changes: dict[str, Any]) -> None:
         self.paper = paper  # the settings that give the printed predictions
         self.setting = changed(paper.occitania, **changes)
-        self.caption = _caption(paper.occitania)
+        self.edition = next((name for name, each in EDITIONS.items() if each.start == self.setting.start), "")
+        self.profile, self.constraint = self.setting.profile, float(paper.occitania.lockdown_factor)
+        self.caption = caption(self.edition, paper.occitania)
         self._changes = changes
         self.days = {"France": trajectory(changed(paper.france, **changes)), "Occitania": trajectory(self.setting)}
         self.curves = pd.concat(self.days, names=["place"]).reset_index()
-        self.curves[["edition", "profile"]] = _edition(self.setting), self.setting.profile
-        self.surveys = _surveys()  # the authors' own
+        self.curves[["edition", "profile"]] = self.edition, self.profile
+        self.surveys = own_surveys()  # the authors' own
         self.epicov = printed("serosurveys").loc[["epicov_occ", "epicov_france"]]  # a random sample of France
         self.predicted = float(self.days["Occitania"].seroprevalence.iloc[-1])  # percent immune on 11 May
         self.as_paper = self.setting == paper.occitania
@@ -86,8 +70,50 @@ class Occitania(Model):
     @cached_property
     def readings(self) -> dict[str, Setting]:
         """Occitania in each reading, with the same changes."""
-        papers = _siblings(self.paper.occitania) | {self.setting.profile: self.paper}
+        papers = siblings(self.edition, self.constraint) | {self.profile: self.paper}
         return {name: changed(each.occitania, **self._changes) for name, each in papers.items()}
+
+    @property
+    def answer(self) -> str:
+        """The finding in plain words, as Markdown."""
+        found, formula = self.surveys.percent, offspring(EDITIONS[self.edition]).sum()
+        yours = f"\n\nWith your settings, the reading `{self.profile}` gives **{self.predicted:.2f}%**."
+        return (
+            f"The gap is real. The authors' surveys found **{found.toulouse_2020:.1f}%** and "
+            f"**{found.toulouse_2021_adjusted:.1f}%**, and EpiCov, a random sample, found "
+            f"{self.epicov.percent.epicov_occ}% as the press reported it.\n\n"
+            f"The **{PREDICTED_OCCITANIA}%** cannot be recomputed. By the paper's formula one case infects "
+            f"{formula:.0f} people, and with realistic testing 99% of France is infected by "
+            f"{overrun(self.edition):%d %B}. So an input has to give. We try three *readings*, each *calibrated*, or "
+            "tuned to give the paper's predictions. `printed` tunes the testing. `scaled` lets a case infect 2.2 "
+            "people, and tunes how many carry the virus at the start. `solved` tunes how many a case infects. "
+            f"None is known to be the authors'.{'' if self.as_paper else yours}"
+        )
+
+    @property
+    def numbers(self) -> list[Number]:
+        """The prediction in each reading, with this model's changes."""
+        found = {name: days.seroprevalence.iloc[-1] for name, days in self._courses.items()}
+        return [
+            Number(f"With antibodies on 11 May, in {name}", "%", found.get(name, np.nan), published=PREDICTED_OCCITANIA)
+            for name in READINGS
+        ]
+
+    @cached_property
+    def _courses(self) -> dict[str, pd.DataFrame]:
+        return {name: trajectory(setting) for name, setting in self.readings.items()}
+
+    @property
+    def _measured(self) -> pd.DataFrame:
+        return pd.concat([self.surveys, self.epicov[:1].assign(label="EpiCov, random")])
+
+    def drawn(self) -> pd.DataFrame:
+        """What `plot()` draws: each reading by date, the paper's prediction, and the surveys."""
+        lines = {name: days.seroprevalence for name, days in self._courses.items()}
+        lines["the paper"] = pd.Series(PREDICTED_OCCITANIA, pd.DatetimeIndex([LOCKDOWN_END]))
+        table = pd.concat(lines, names=["series", "date"]).reset_index(name="percent")
+        surveys = self._measured.filter(regex="^(label|percent)").rename(columns={"label": "series"})
+        return pd.concat([table, surveys], ignore_index=True)
 
     def _responses(self, name: str, values: list[Any]) -> pd.DataFrame:
         tried = np.array(values)
@@ -128,20 +154,15 @@ class Occitania(Model):
         columns = {name: index.get_level_values(name).to_numpy() for name in values}
         batch = applied(self.setting, columns)
         days = zip(pd.date_range(batch.start, LOCKDOWN_END), states(batch), strict=True)
-        weekly = {day: state.immune for day, state in days if day.weekday() == LOCKDOWN_END.weekday() and day.month > 2}
-        return 100 * pd.DataFrame(weekly, index) / batch.population
+        weekly = ((day, state) for day, state in days if day.weekday() == LOCKDOWN_END.weekday() and day.month > 2)
+        return pd.DataFrame({day: with_antibodies(state.immune, batch) for day, state in weekly}, index)
 
     def _figures(self) -> dict[str, Callable[[], Figure]]:
-        surveys = pd.concat([self.surveys, self.epicov[:1].assign(label="EpiCov, random")])
         start, paper = self.setting.lockdown_start, self.paper.france
-
-        def prediction() -> Figure:
-            days = {name: trajectory(setting) for name, setting in self.readings.items()}
-            return plots.prediction(days, surveys, PREDICTED_OCCITANIA, start)
-
+        national = [each.france for each in siblings(self.edition, self.constraint).values()]
         return {
-            "prediction": prediction,
-            "profiles": lambda: plots.profiles(float(paper.r0), *(each.france for each in _siblings(paper).values())),
+            "prediction": lambda: plots.prediction(self._courses, self._measured, PREDICTED_OCCITANIA, start),
+            "profiles": lambda: plots.profiles(float(paper.r0), *national),
             "curves": lambda: plots.curves(self.days, start, paper.profile),
             "compartments": plots.compartments,
             "what_if": lambda: plots.what_if({name: self._responses(name, each) for name, each in TRIED.items()}),
@@ -187,128 +208,3 @@ def occitania(
     changes["lockdown_start"] = lockdown_day(lockdown_start, paper.occitania)
     applied(paper.occitania, changes)
     return Occitania(paper, changes)
-
-
-class Explanations(Model):
-    """What `explanations` returns. A table has a row for each lever and target; `required` is NaN if none will do."""
-
-    def __init__(self, edition: str, profile: str, constraint: float, targets: Sequence[float]) -> None:
-        self.setting = calibrated(edition, profile, constraint).occitania
-        self.targets = list(targets)
-        self.caption = _caption(self.setting)
-        self._required = partial(levers.required_alone, self.targets, constraint=constraint)
-        self._reading = [(edition, profile)]
-        self.alone = self._required(readings=self._reading)
-
-    @cached_property
-    def mechanisms(self) -> pd.DataFrame:
-        """Less contagious asymptomatic carriers, and clusters."""
-        return self._required(levers.MECHANISMS, readings=self._reading)
-
-    @cached_property
-    def every_reading(self) -> pd.DataFrame:
-        """`alone`, for both editions and all three readings."""
-        return self._required(readings=_EVERY)
-
-    @cached_property
-    def every_mechanism(self) -> pd.DataFrame:
-        return self._required(levers.MECHANISMS, readings=_EVERY)
-
-    def required(self, explanation: str | None = None, *, lever: str | None = None) -> list[float]:
-        """The value that reaches each target, for a lever such as "carriers" or its keyword, "carriers_scale"."""
-        if explanation is not None and lever is not None:
-            raise InputError("explanation and lever are two names for one argument: give one of them.")
-        name = explanation if lever is None else lever
-        check_choice("lever", name, tuple(LEVERS))
-        name = LEVERS[str(name)]
-        table = self.alone if name in levers.EXPLANATIONS else self.mechanisms
-        return table.required[table.explanation == name].tolist()
-
-    @property
-    def floor(self) -> float:
-        """The percentage immune with no transmission at all during the lockdown."""
-        return float(self.alone.floor[self.alone.explanation == "lockdown"].iloc[0])
-
-    def predicted(self, **changes: Any) -> float:
-        """The percentage immune on 11 May after any changes to `setting`."""
-        return float(seroprevalence(applied(self.setting, checked(changes, self.setting))))
-
-    def split(self, target: float, lockdown_factor: float, carriers_scale: float) -> dict[str, float]:
-        """The R0 that closes what the other two leave of the gap, and each one's Shapley share in percent."""
-        applied(self.setting, {"lockdown_factor": lockdown_factor, "carriers_scale": carriers_scale})
-        return levers.split_gap(self.setting, target, lockdown_factor, carriers_scale)
-
-    def scenarios(self, target: float) -> pd.DataFrame:
-        """`split` for some lockdowns and carriers. Those that overshoot the target without R0 are left out."""
-        tried = product(self.setting.lockdown_factor * np.array([1, 0.5, 0]), (1, 0.8, 0.65))
-        short = [(c, scale) for c, scale in tried if self.predicted(lockdown_factor=c, carriers_scale=scale) > target]
-        return pd.DataFrame([self.split(target, *scenario) for scenario in short])
-
-    def summary(self) -> pd.DataFrame:
-        return self.readable(self.alone)
-
-    @classmethod
-    def readable(cls, table: pd.DataFrame) -> pd.DataFrame:
-        """`wide`, in words. A reading that all rows share is left out."""
-        return tables.readable(cls.wide(table))
-
-    by_reading = staticmethod(tables.by_reading)
-
-    @staticmethod
-    def wide(table: pd.DataFrame) -> pd.DataFrame:
-        """One column for each target."""
-        keys = ["explanation", "edition", "profile", "assumed", "floor"]
-        wide = table.round({"floor": 1}).pivot(index=keys, columns="target", values="required")[table.target.unique()]
-        return wide.astype(object).fillna("out of reach").rename(columns="to reach {:g}%".format).reset_index()
-
-    def _figures(self) -> dict[str, Callable[[], Figure]]:
-        surveys, lowest = _surveys(), min(self.required("r0"))
-        grids = {
-            "Transmission in lockdown, c": ("lockdown_factor", 0, self.setting.lockdown_factor),
-            "First carriers, relative": ("carriers_scale", 0, 1),
-            "The input r0, from 2.2": ("r0", 1.8, self.setting.r0),
-        }
-
-        def responses(name: str, low: float, high: Any) -> pd.DataFrame:
-            papers, values = _siblings(self.setting), np.linspace(low, high)
-            return pd.DataFrame({key: levers.response(each.occitania, name, values) for key, each in papers.items()})
-
-        def surface() -> pd.DataFrame:
-            return levers.surface(self.setting, np.linspace(lowest - 0.1, 2.32, 80), np.geomspace(0.05, 4, 80))
-
-        return {
-            "levers": lambda: plots.levers(
-                {label: responses(*grid) for label, grid in grids.items()}, surveys.loc[list(TARGETS)]
-            ),
-            "combinations": lambda: plots.combinations(surface(), surveys, self.setting.profile),
-            "shares": lambda: plots.shares(self.scenarios(self.targets[0]).assign(profile=self.setting.profile)),
-        }
-
-
-def explanations(
-    *,
-    targets: Sequence[float] | None = None,
-    edition: str = "journal",
-    profile: str = "printed",
-    constraint: float = 0.2,
-) -> Explanations:
-    """What would bring the calibrated 4.2% down: a stricter lockdown, fewer initial carriers, or a lower R0?
-
-    Args:
-        targets: Percentages to reach. The default is the two that the surveys print.
-        edition: As in `occitania`.
-        profile: Likewise.
-        constraint: Likewise.
-
-    Example:
-        >>> import undercount
-        >>> found = undercount.explanations(targets=[2.4])
-        >>> round(found.required("carriers")[0], 2)  # times the first carriers
-        0.55
-        >>> found.required("lockdown")  # out of reach
-        [nan]
-    """
-    wanted = printed("serosurveys").percent[list(TARGETS)] if targets is None else np.atleast_1d(targets)
-    for target in wanted:
-        check_range("A target", target, 0.001, PREDICTED_OCCITANIA - 0.001)
-    return Explanations(edition, profile, constraint, list(dict.fromkeys(map(float, wanted))))

@@ -9,15 +9,19 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from undercount.display import GRID
-from undercount.display.sliders import explore, slider, stepper
+from undercount.display.sliders import explore, stepper
 from undercount.papers.dimeglio.models import Occitania
 
-_OCCITANIA = {  # label, least, greatest, step
-    "r0": ("R0", 1.8, 2.4, 0.01),
-    "lockdown_factor": ("Transmission in lockdown", 0.0, 1.0, 0.1),
-    "carriers_scale": ("First carriers ×", 0.0, 2.0, 0.1),
+_SLIDERS: dict[str, tuple[str, list[Any]]] = {  # label and positions, to which the model's own value is added
+    "r0": ("R0", (np.arange(180, 241) / 100).tolist()),
+    "lockdown_factor": ("Transmission in lockdown", (np.arange(11) / 10).tolist()),
+    "carriers_scale": ("First carriers ×", (np.arange(21) / 10).tolist()),
+    "lockdown_start": ("Lockdown begins", [date(2020, 3, day) for day in (3, 10, 17, 24)]),
 }
-_DATES = [date(2020, 3, day) for day in (3, 10, 17, 24)]
+
+
+def _written(value: float | date) -> str:
+    return f"{value.day} {value:%b}" if isinstance(value, date) else np.format_float_positional(value, trim="-")
 
 
 def occitania(model: Occitania) -> None:
@@ -27,30 +31,20 @@ def occitania(model: Occitania) -> None:
         return Occitania(model.paper, values).plot()
 
     start = vars(model.setting)
-    controls = {name: slider(label, start[name], *steps) for name, (label, *steps) in _OCCITANIA.items()}
-    axes = {name: np.arange(low, high + step / 2, step).round(2) for name, (_, low, high, step) in _OCCITANIA.items()}
-    shown = {name: values.tolist() for name, values in axes.items()}
-
-    dates = sorted({*_DATES, start["lockdown_start"]})
-    shown["lockdown_start"] = [f"{day.day} {day:%b}" for day in dates]
-    axes["lockdown_start"] = np.array(dates)
-    options = dict(zip(shown["lockdown_start"], dates, strict=True))
-    controls["lockdown_start"] = stepper("Lockdown begins", start["lockdown_start"], options)
-
+    axes = {name: sorted({*positions, start[name]}) for name, (_, positions) in _SLIDERS.items()}
+    controls = {
+        name: stepper(label, start[name], {_written(value): value for value in axes[name]})
+        for name, (label, _) in _SLIDERS.items()
+    }
     box = explore(draw, **controls)
     curves = model.grid(**axes)
     grid = {
         "sliders": [
-            {
-                "label": controls[name].description,
-                "values": shown[name],
-                "start": int(np.abs(values - start[name]).argmin()),
-            }
-            for name, values in axes.items()
+            {"label": each.description, "values": list(each.options), "start": each.index} for each in controls.values()
         ],
         "reading": model.caption,
-        "dates": [f"{day.day} {day:%b}" for day in curves.columns],
-        "hundredths": b64encode(np.rint(100 * curves.to_numpy()).astype("<u2").tobytes()).decode(),
+        "dates": [_written(day) for day in curves.columns],
+        "hundredths": b64encode((100 * curves.to_numpy()).astype("<u2").tobytes()).decode(),  # cut, for the page rounds
         "surveys": model.surveys[["label", "percent"]].round(1).to_dict("records"),
     }
     display(box._repr_mimebundle_() | {GRID: grid}, raw=True)

@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from undercount.papers.dimeglio.labels import LABELS
+
 _HEADINGS = {
     "place": "Place",
     "model": "Found in the model",
@@ -19,9 +21,7 @@ _HEADINGS = {
 }
 _WORDS = {
     "explanation": {
-        "lockdown": "Transmission left in lockdown",
-        "carriers": "First carriers, relative",
-        "r0": "R0",
+        **{name: label.input for name, label in LABELS.items()},
         "asymptomatic": "Infectiousness without symptoms, r",
         "clusters": "Share of people in clusters, f",
     },
@@ -34,8 +34,7 @@ def by_reading(table: pd.DataFrame) -> pd.DataFrame:
     wide = table.pivot(index=["target", "explanation"], columns="profile", values="required").sort_index(
         ascending=False
     )
-    words = _WORDS["explanation"] | {"r0": "The input r0, from 2.2"}
-    rows = [f"{words[explanation]}, for {target:g}%" for target, explanation in wide.index]
+    rows = [f"{_WORDS['explanation'][explanation]}, for {target:g}%" for target, explanation in wide.index]
     return wide.astype(object).fillna("out of reach").set_axis(pd.Index(rows, name="Value needed"))
 
 
