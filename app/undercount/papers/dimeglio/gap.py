@@ -55,7 +55,7 @@ class Explanations(Model):
         table, late = (needed(self.target, self.edition, self.constraint, start) for start in (None, LATE_START))
         some = f"{listing(f'`{name}`' for name in table.index)} (no other reading can be calibrated)"
         return (
-            f"Say that Occitania's epidemic began on {self.setting.start:%d %B}, as the paper has France's. Then in "
+            f"Say that Occitania's epidemic began on {self.setting.start:%d %B}, the paper's date for France. Then in "
             f"{'each of our three readings of the model' if len(table) == len(READINGS) else some}, {self.target:g}% "
             f"takes either **{roughly(table.carriers)}% as many first carriers**, or "
             f"{on_the_cut(table.transmission)}. {on_the_lockdown(table)}\n\n"
