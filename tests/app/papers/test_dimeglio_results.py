@@ -86,8 +86,8 @@ def test_the_table_of_a_figure_has_its_curves(make):
     [
         (lambda: readings.needed(5), "target cannot be 5"),
         (lambda: readings.splits(5, 0.1, 0.75), "target cannot be 5"),
-        (lambda: readings.splits(2.4, 0.1, 75), "carriers cannot be 75"),
-        (lambda: readings.splits(2.4, 0.5, 0.75), "lockdown cannot be 0.5"),
+        (lambda: readings.splits(2.4, 0.1, -1), "carriers cannot be -1"),
+        (lambda: readings.splits(2.4, 1.5, 0.75), "lockdown cannot be 1.5"),
         (lambda: readings.splits(2.4, 0.1, 0), "No R0 gives 2.4%"),
         (lambda: undercount.explanations().scenarios(5), "target cannot be 5"),
         (lambda: undercount.explanations().split(2.4, 0.1, 0.75, masks=0.5), "keyword cannot be 'masks'"),

@@ -106,8 +106,8 @@ def splits(
     """For each reading, the R0 that closes what the other explanations leave of the gap, and the Shapley shares."""
     check_target(target)
     scenario = {"lockdown_factor": lockdown_factor, "carriers_scale": carriers_scale, **others}
-    check_range("The joint scenario's lockdown", lockdown_factor, 0, 0.2)  # any more would widen the gap
-    check_range("The joint scenario's share of the carriers", carriers_scale, 0, 1)
+    check_range("The joint scenario's lockdown", lockdown_factor, 0, 1)
+    check_range("The joint scenario's share of the carriers", carriers_scale, 0)
     papers = siblings(edition, 0.2).items()
     return pd.DataFrame({**split(paper.occitania, target, **scenario), "profile": name} for name, paper in papers)
 
