@@ -10,6 +10,7 @@ from pathlib import Path
 
 import nbformat
 import pandas as pd
+import refits
 
 import undercount
 from undercount import synthetic
@@ -41,6 +42,7 @@ QUOTED = (  # the README and later notebooks quote these files of a run
     "second_wave/exponents.csv",
     "england/exponents.csv",
     "measured_infections/measured_exponents.csv",
+    "measured_infections/varied.csv",
     "countries/scores.csv",
     "countries/against_a_constant.csv",
 )
@@ -88,7 +90,7 @@ def main(names: tuple[str, ...]) -> None:
         write_csv(table, example(name))
     for name, function in (("own_serosurvey", undercount.serosurvey), ("own_epidemic", undercount.detection)):
         list_options(*catalogue.select((name,)), function)
-    notebooks = catalogue.select(tuple(name for name in names if name != "authors"))
+    notebooks = catalogue.select(tuple(name for name in names if name not in ("authors", "refits")))
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
         scratch = Path(folder)
 
@@ -102,6 +104,8 @@ def main(names: tuple[str, ...]) -> None:
 
         if "authors" in names or not names:
             store_authors()
+        if "refits" in names or not names:
+            write_csv(refits.table(), REFERENCE / "power_law/refits.csv")
         first = [notebook for notebook in notebooks if notebook.name in ("regional_fit", "against_admissions")]
         last = [
             n for n in notebooks if "results" in n.parameters or n.name == "measured_infections"
@@ -112,6 +116,9 @@ def main(names: tuple[str, ...]) -> None:
         results = {row["id"]: row for table in tables for row in table.to_dict("records")}
         write_csv(claims.ledger(printed_claims(), results, {}), REFERENCE / "claims.csv")
         store_those(last)
+        if any(notebook.name == "measured_infections" for notebook in last):
+            # 03 quotes 16 in its words, and 16 quotes only a table of 03 that does not depend on those.
+            store_those(catalogue.select(("power_law",)))
 
 
 if __name__ == "__main__":

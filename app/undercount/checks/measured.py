@@ -17,6 +17,7 @@ from undercount_equations import power_law
 
 FALSE_POSITIVES = 0.0037  # an assumption for Spain's laboratory assay, to show how much a few of them matter
 ITALIAN_FALSE_POSITIVES = 0.002  # likewise, and chosen after seeing that two regions had only 0.3% positive
+US_FALSE_POSITIVES = 0.002  # likewise, for the first rounds, when fewest were infected
 LEAST = 5  # places with the fewest infected, where a survey is least sure
 US_ROUNDS = {"to August 2020": range(1, 4), "to October 2020": range(5, 8), "to January 2021": range(11, 14)}
 MODELLED = [  # place, data, and the stored table and row that they are quoted from
@@ -27,8 +28,14 @@ MODELLED = [  # place, data, and the stored table and row that they are quoted f
 ]
 
 
-def _less(places: pd.DataFrame, false_positives: float) -> pd.DataFrame:
+def less(places: pd.DataFrame, false_positives: float) -> pd.DataFrame:
     return places.assign(infected=places.infected - false_positives)
+
+
+def points(places: pd.DataFrame) -> pd.DataFrame:
+    """A survey as points of the power law, all in one week."""
+    percent = 100 * places.reported / places.infected
+    return places.assign(region=places.index, week=0, incidence=places.infected, percent=percent)
 
 
 def italy_missing() -> str:
@@ -42,13 +49,13 @@ def surveys(italy: bool = False) -> dict[tuple[str, str], pd.DataFrame]:
     found = {
         ("Spain", "rapid test"): surveys_by_place.spain("rapid"),
         ("Spain", "laboratory assay"): laboratory,
-        ("Spain", "that assay, less false positives"): _less(laboratory, FALSE_POSITIVES),
+        ("Spain", "that assay, less false positives"): less(laboratory, FALSE_POSITIVES),
         **{("United States", name): surveys_by_place.united_states(rounds) for name, rounds in US_ROUNDS.items()},
     }
     if italy:
         regions = surveys_by_place.italy()
         found["Italy", "as published"] = regions
-        found["Italy", "less false positives"] = _less(regions, ITALIAN_FALSE_POSITIVES)
+        found["Italy", "less false positives"] = less(regions, ITALIAN_FALSE_POSITIVES)
     return found
 
 
@@ -56,9 +63,9 @@ def exponents(measured: dict[tuple[str, str], pd.DataFrame], draws: int, seed: i
     """The `direct` and `reverse` exponents with 95% intervals: of these surveys, then as others stored them."""
     rows = []
     for (place, data), shares in measured.items():
-        points = pd.DataFrame({"incidence": shares.infected, "percent": 100 * shares.reported / shares.infected})
-        found = power_law.with_effects(points, points.index.to_numpy(), draws, stream(seed, place, data), ["none"])
-        rest = points.sort_values("incidence", kind="stable")[LEAST:]
+        every = points(shares)
+        found = power_law.with_effects(every, every.index.to_numpy(), draws, stream(seed, place, data), ["none"])
+        rest = every.sort_values("incidence", kind="stable")[LEAST:]
         trimmed = power_law.with_effects(rest, rest.index.to_numpy(), 0, stream(seed), ["none"]).dropna(axis=1)
         values = {**found.iloc[0], **trimmed.iloc[0].add_suffix("_trimmed")}
         rows.append({"place": place, "data": data, "infections_from": "survey", **values})
@@ -74,7 +81,7 @@ def exponents(measured: dict[tuple[str, str], pd.DataFrame], draws: int, seed: i
 def by_false_positives(places: pd.DataFrame, shares: Iterable[float], draws: int, seed: int) -> pd.DataFrame:
     """For Italy's regions less each share of false positives: `exponents`, and the `highest` share found."""
     names = {0: "as published", ITALIAN_FALSE_POSITIVES: "less false positives"}  # these keep their random draws
-    corrected = {share: _less(places, share) for share in shares}
+    corrected = {share: less(places, share) for share in shares}
     table = exponents({("Italy", names.get(at, str(at))): each for at, each in corrected.items()}, draws, seed)
     highest = [(each.reported / each.infected).max() for each in corrected.values()]
     return table[: len(corrected)].set_axis(list(corrected)).assign(highest=highest)

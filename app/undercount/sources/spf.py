@@ -101,6 +101,15 @@ def weekly_tests() -> pd.DataFrame:
     return rows.groupby(["region", rows.jour.map(calendar.week_label).rename("week")])[["tested", "positive"]].mean()
 
 
+def weekly_in_hospital(column: str, lag: int) -> pd.Series:
+    """A column of new counts, such as `incid_rea` for intensive care, by region and by the week `lag` days before."""
+    rows = pd.read_csv(path(ADMISSIONS), sep=";", dtype={"dep": str}, parse_dates=["jour"])
+    weeks = {day: calendar.week_label(day - pd.Timedelta(days=lag)) for day in rows.jour.unique()}
+    return (
+        rows[column].groupby([rows.dep.map(BY_DEPARTEMENT).rename("region"), rows.jour.map(weeks).rename("week")]).sum()
+    )
+
+
 def people_by_age_and_sex(region: str) -> pd.DataFrame:
     """By the lowest age of each ten-year band."""
     rows = _regional(TESTS)

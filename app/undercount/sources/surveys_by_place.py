@@ -1,6 +1,7 @@
 """Surveys that measured infections place by place, beside each place's reported cases.
 
-Each table has, by place, the share of people `infected` so far, and the cases `reported` so far per head.
+Each table has, by place, the share of people `infected` so far, and the cases `reported` so far per head. Its
+`second` is another measure of the same epidemic per head: Spain's other antibody test, and elsewhere the deaths.
 """
 
 import pandas as pd
@@ -9,6 +10,7 @@ from undercount.sources.downloads import local
 
 SPANISH_CASES_UNTIL = "2020-04-20"  # 14 days before the middle of the survey's first round
 US_LAG = pd.Timedelta(days=7)  # cases are counted until this long before the middle of a round
+US_DEATHS = pd.Timedelta(days=14)  # and deaths until this long after the cases
 _PROVINCES = {  # other spellings, and the survey's
     "Vizcaya": "Bizkaia",
     "Guipúzcoa": "Gipuzkoa",
@@ -35,8 +37,9 @@ def spain(assay: str) -> pd.DataFrame:
     daily = pd.read_csv(local("spain/TimeSeries_data_Spain_datos_provincias.csv"), keep_default_na=False)
     cases = daily[daily.fecha <= SPANISH_CASES_UNTIL].groupby("provincia_iso").num_casos.sum()
     cases = cases.rename({"NA": "NAV"})[survey.ISO].set_axis(survey.index)  # Navarra
-    percent = {"rapid": rapid.total_porcentaje, "laboratory": survey["Round 1 positive"]}[assay]
-    return pd.DataFrame({"infected": percent[survey.index] / 100, "reported": cases / people.Population[survey.index]})
+    tests = {"rapid": rapid.total_porcentaje[survey.index] / 100, "laboratory": survey["Round 1 positive"] / 100}
+    infected, (other,) = tests.pop(assay), tests.values()
+    return pd.DataFrame({"infected": infected, "reported": cases / people.Population[survey.index], "second": other})
 
 
 def italy() -> pd.DataFrame:
@@ -44,8 +47,10 @@ def italy() -> pd.DataFrame:
     survey = pd.read_excel(local("italy/Seroprevalence_data_Italy.xlsx"), index_col="Regioni").drop("00_ITALIA")
     survey.loc["Sicilia", "Seroprevalence"] = SICILY
     bulletin = pd.read_csv(local("italy/dpc-covid19-ita-regioni-20200605.csv"), index_col="denominazione_regione")
-    cases = bulletin.totale_casi.rename(_ITALIAN_REGIONS)[survey.index]
-    return pd.DataFrame({"infected": survey.Seroprevalence / 100, "reported": cases / survey.Population_N})
+    cases, deaths = (
+        bulletin[name].rename(_ITALIAN_REGIONS) / survey.Population_N for name in ("totale_casi", "deceduti")
+    )
+    return pd.DataFrame({"infected": survey.Seroprevalence / 100, "reported": cases, "second": deaths}, survey.index)
 
 
 def united_states(rounds: range) -> pd.DataFrame:
@@ -60,8 +65,10 @@ def united_states(rounds: range) -> pd.DataFrame:
     )
     until = (first + (last - first) / 2).normalize() - US_LAG
     history = pd.read_csv(
-        local("us/all-states-history.csv"), usecols=["date", "state", "positive"], parse_dates=["date"]
-    )
-    cases = history.set_index(["state", "date"]).positive[list(zip(survey.Site, until, strict=True))].to_numpy()
-    shares = {"infected": percent[survey.index] / 100, "reported": cases / survey["Catchment population"]}
+        local("us/all-states-history.csv"), usecols=["date", "state", "positive", "death"], parse_dates=["date"]
+    ).set_index(["state", "date"])
+    cases = history.positive[list(zip(survey.Site, until, strict=True))].to_numpy()
+    deaths = history.death[list(zip(survey.Site, until + US_DEATHS, strict=True))].to_numpy()
+    people = survey["Catchment population"]
+    shares = {"infected": percent[survey.index] / 100, "reported": cases / people, "second": deaths / people}
     return pd.DataFrame(shares).groupby(survey.Site).mean()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from math import nan
 from typing import Any
 
 import numpy as np
@@ -10,22 +11,41 @@ from matplotlib.figure import Figure
 
 from undercount.common.errors import InputError, check_choice, check_range
 from undercount.common.sweep import stream
-from undercount.common.text import estimates
-from undercount.display.result import Model
+from undercount.common.text import estimate, estimates, interval, number, span
+from undercount.display.result import Model, Number
 from undercount.papers.pullano.figures import power_law as plots
 from undercount.papers.pullano.points import points_of
 from undercount.papers.pullano.regional import RegionalFit
-from undercount.sources.bundled import printed_claims
+from undercount.sources.bundled import REFERENCE, printed_claims
 from undercount_equations import power_law as laws
 
 SCALES = ("linear", "log")
 FEWEST_POINTS, FEWEST_REGIONS, BLOCK = 8, 5, 4  # with fewer regions, blocks of this many weeks are resampled
+WITHIN, EQUAL_TESTS = ("France", "spring, within weeks"), ("France", "spring, within weeks, at equal tests")
+
+
+def _between_places(published: float) -> str:
+    """What the stored exponents of notebook 16, which need downloads, say of the paper's."""
+    table = pd.read_csv(REFERENCE / "measured_infections/measured_exponents.csv", index_col=[0, 1]).round(2)
+    within, equal = (interval(dict(table.iterrows())[row], "instrumented") for row in (WITHIN, EQUAL_TESTS))
+    abroad = table.query("infections_from == 'survey' and not data.str.contains('false positives')").instrumented
+    return (
+        "So we compare places, and correct for errors in their incidence. These estimates are stored, and France's is "
+        f"of the default fit. Between its regions in one week the exponent is **{estimate(*within)}**, where 0 would "
+        f"mean no effect. Surveys abroad give {span(abroad, '+.2f')}. Between places, then, **{number(published)} is "
+        f"{'probably too steep' if published < min(within[1], abroad.min()) else 'not ruled out'}**. Between regions "
+        f"that tested equally it is {'not ' * (equal[1] <= published <= equal[2])}excluded: there we find "
+        f"{estimate(*equal)}. Errors that our measures share could hide an effect, or make one."
+    )
 
 
 class PowerLaw(Model):
     """What `power_law` returns. The rate π is in percent, and the incidence i in weekly cases per 100,000."""
 
-    def __init__(self, points: pd.DataFrame, label: str, scale: str, draws: int, seed: int, left_out: int) -> None:
+    def __init__(
+        self, points: pd.DataFrame, label: str, scale: str, draws: int, seed: int, left_out: int, found: float = nan
+    ) -> None:
+        self._found = found  # the share of all France's cases, if the points are those of a regional fit of France
         self.points = points.drop(columns="artefact")
         self.artefacts = points.artefact  # where a regional fit holds the cases at the number detected
         self.label = label
@@ -59,6 +79,56 @@ class PowerLaw(Model):
     def shuffled(self) -> pd.DataFrame:
         """The correlation and the exponent on the log scale, for each shuffle of the detected cases per head."""
         return laws.shuffled(self.points, self._draws, stream(self._seed, "shuffle"))
+
+    def among(self, simulations: dict[str, pd.DataFrame]) -> Figure:
+        """These points' exponents among named tables of `true_exponent.simulated`."""
+        return plots.among(simulations, self.direct, self.effects.exponent.get("week", nan))
+
+    @staticmethod
+    def refits() -> pd.DataFrame:
+        """The stored check of that simulation for France, in which each replicate refits the regional model."""
+        return pd.read_csv(REFERENCE / "power_law/refits.csv", index_col="france")
+
+    @property
+    def answer(self) -> str:
+        """The finding in Markdown. Only a regional fit of all France gets the verdict on the paper."""
+        ours = f"as incidence to the power **{estimate(*interval(self.fit, 'exponent'), digits=2)}**"
+        ours += f", where Pullano et al. published {number(self.published.exponent)}. Brackets are 95% intervals."
+        if np.isnan(self._found):
+            return (
+                f"In these {len(self.points)} points, the share found went {ours} That alone does not establish a "
+                "law: errors in the incidence make a slope, and so can a change in testing over time."
+            )
+        low, high = map(float, printed_claims().loc["power_law_exponent"][["published_low", "published_high"]])
+        opening = "The number reproduces, but" if low <= self.law.exponent <= high else "The number differs, and"
+        if self.artefacts.any():
+            sound = self.points[~self.artefacts]
+            without = number(laws.fit(sound.incidence, sound.percent, str(self.fit.name)).exponent, 2)
+            ours += f" Without the {self.artefacts.sum()} of {len(self.points)} points where the model fails"
+            ours += f", it is {without}."
+        x = np.log(self.points.incidence)
+        return (
+            f"**{opening} these data do not establish a law.** Testing found {self._found:.0%} of the people with "
+            f"symptoms. That share went {ours} But {x.groupby(self.points.week).transform('mean').var() / x.var():.0%} "
+            "of the spread in incidence is between weeks, where falling incidence cannot be told from improving "
+            f"testing.\n\n{_between_places(self.published.exponent)}"
+        )
+
+    @property
+    def numbers(self) -> list[Number]:
+        """Of these points. The stored estimates that `answer` quotes are among those of notebook 16."""
+        paper = laws.Law(nan, nan) if np.isnan(self._found) else self.published
+        return [
+            Number("Exponent", "", *interval(self.fit, "exponent"), paper.exponent),
+            Number("Share found at an incidence of 1", "%", *interval(self.fit, "prefactor"), paper.prefactor),
+            Number("Exponent on logarithms", "", *interval(self.fits.loc["log"], "exponent")),
+            Number("Exponent within weeks", "", *interval(self.effects.reindex(["week"]).iloc[0], "exponent")),
+        ]
+
+    def drawn(self) -> pd.DataFrame:
+        """What the main figure draws: each point, and both lines at its incidence, in percent."""
+        at = self.points.incidence.to_numpy()
+        return self.points.assign(artefact=self.artefacts, ours=self.law(at), published=self.published(at))
 
     def summary(self) -> pd.DataFrame:
         return pd.DataFrame(
@@ -112,4 +182,5 @@ def power_law(
             f"rates has {len(points)} usable points. Give at least {FEWEST_POINTS}, of different incidence."
         )
     label = label or getattr(rates, "label", "these rates")
-    return PowerLaw(points.reset_index(drop=True), label, scale, int(draws), int(seed), len(every) - len(points))
+    found = rates.totals.rate.get("France", nan) if isinstance(rates, RegionalFit) else nan
+    return PowerLaw(points.reset_index(drop=True), label, scale, int(draws), int(seed), len(every) - len(points), found)

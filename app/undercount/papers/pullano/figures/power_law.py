@@ -1,5 +1,6 @@
 """Figures for the power law. Points have `incidence` and `percent`."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from undercount.common.style import (
     DATA,
     GREEN,
     GREY,
+    ORANGE,
     OURS,
     PALE,
     PAPER,
@@ -23,7 +25,7 @@ from undercount.common.style import (
     styled,
     write,
 )
-from undercount.common.text import number
+from undercount.common.text import listing, number
 from undercount_equations.power_law import Law
 
 
@@ -96,6 +98,24 @@ def shuffled(draws: pd.DataFrame, spearman: float, exponent: float) -> Figure:
         )
         axes.set_xlabel(label)
     panels[0].set_ylabel("Shuffles")
+    return figure
+
+
+@styled
+def among(simulations: dict[str, pd.DataFrame], pooled: float, within: float) -> Figure:
+    medians = listing(number(round(table.pooled.median(), 2)) for table in simulations.values())
+    figure, (axes,) = canvas(
+        f"Synthetic data: these truths give exponents of {medians}, and the real points {number(pooled, 2)}",
+        "A cloud of simulations for each truth, by their exponent through all points and within weeks.",
+    )
+    for (name, table), colour, marker in zip(
+        simulations.items(), cycle((PAPER, OURS, GREY, GREEN, ORANGE)), cycle("so^v")
+    ):
+        axes.plot(table.pooled, table.within, marker, color=colour, ms=3, alpha=0.4, mew=0, label=name)
+    axes.plot(pooled, within, "*", color=DATA, mec="white", ms=18)
+    write(axes, pooled, within, "the real data", dx=-11, weight="bold")
+    axes.set(xlabel="Exponent through all points, on logarithms", ylabel="Exponent within weeks")
+    axes.legend(loc="lower right", markerscale=3, title="The truth")
     return figure
 
 
