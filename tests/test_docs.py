@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from datetime import date
 from importlib import import_module
 from pathlib import Path
 
@@ -16,8 +17,10 @@ import yaml
 from helpers import ROOT
 
 import undercount
-from undercount.common.text import span
+from undercount.common.text import estimate, interval, span
 from undercount.sources import bundled, downloads
+from undercount_equations.sir.calibration import EDITIONS, READINGS, calibrate, changed, solve
+from undercount_equations.sir.model import LOCKDOWN_START, trajectory
 
 PAGES = [ROOT / "README.md", ROOT / "lib/README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCKS = [
@@ -64,21 +67,33 @@ def stored(name, index=None):
     return pd.read_csv(ROOT / f"outputs/reference/{name}.csv", index_col=index)
 
 
+def from_a_later_start(start):
+    """By reading, with Occitania's first carriers tuned again: the cut in transmission, and who is immune early."""
+    rows = []
+    for reading in READINGS:
+        setting = changed(calibrate("journal", reading).occitania, start=start)
+        setting = changed(setting, undetected=solve(setting, "undetected", 4.2, 0, 1e5))
+        cut = 100 - 100 * solve(setting, "r0", 2.4, 0, setting.r0) / setting.r0
+        rows.append((cut, trajectory(setting, LOCKDOWN_START).seroprevalence.iloc[-1]))
+    return pd.DataFrame(rows, columns=["cut", "immune"])
+
+
 def test_every_number_in_the_readme_is_that_of_the_reference_run():
     printed, ours = (stored("claims", "id")[column] for column in ("published", "ours"))
     required = stored("three_explanations/explanations", "explanation").query("target == 2.4")
     ratios = 100 * required.required / required.assumed
     assert required.loc["lockdown"].dropna().profile.tolist() == ["solved", "solved"]  # once in each edition
-    found = 100 - stored("robustness/sensitivity", "scenario").missed
-    surveys, direct = (
-        bundled.printed("serosurveys").percent,
-        stored("measured_infections/measured_exponents", [0, 1]).direct,
+    sooner, later, latest = (from_a_later_start(date(2020, *day)) for day in ((2, 26), (2, 27), (3, 5)))
+    assert (sooner.immune > 0).all() and (later.immune == 0).all() and (latest.cut > later.cut).all()
+    surveys = bundled.printed("serosurveys").percent
+    exponents = stored("measured_infections/measured_exponents", "data").round(2)
+    within, equal_tests = (
+        estimate(*interval(exponents.loc[f"spring, within weeks{more}"], "instrumented")).replace("−", "-")
+        for more in ("", ", at equal tests")
     )
-    equal_tests = stored("second_wave/exponents", "period").incidence
-    laws, countries = (
-        stored("power_law/fits", [0, 1]).exponent,
-        stored("countries/against_a_constant", [0, 1]).by_country,
-    )
+    abroad = exponents.query("infections_from == 'survey' and not data.str.contains('false')").instrumented
+    assert (stored("measured_infections/varied").instrumented_low < printed.power_law_exponent).sum() > 1
+    countries = stored("countries/against_a_constant", [0, 1]).by_country
     phrases = [
         f"{printed.occitania_predicted}% predicted, {printed.occitania_survey_2020}% and "
         f"{printed.occitania_survey_2021_adjusted}% measured",
@@ -87,15 +102,17 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
         f"{printed.r0_literature} people",
         f"survey's {printed.occitania_survey_2021_adjusted}% takes {span(ratios.carriers, '.0f')}% as many carriers",
         f"{span(100 - ratios.r0, '.0f')}% less transmission",
+        f"than {printed.occitania_survey_2021_adjusted} ÷ {printed.occitania_predicted} does",
+        f"began on {EDITIONS['journal'].start:%d %B}",
+        "From 27 February",
+        f"it takes {span(later.cut, '.0f')}%",
         f"caught {printed.detection_overall:.0f}% of",
         f"power {printed.power_law_exponent}",
         f"{ours.detection_overall:.0f}% and {ours.power_law_exponent:.2f}",
-        f"give {found.min():.0f}% to {found.max():.0f}% found",
-        f"gives {equal_tests['May to August, with few tests']:.2f} from May",
-        f"only {equal_tests['From mid-September, with many']:.2f} from mid-September",
-        f"as published ({direct['Italy', 'as published']:+.2f})",
-        f"the power is {laws['our fit, without its artefacts', 'linear']:.2f}",
-        f"or {laws['our fit, without its artefacts', 'log']:.2f} if fitted",
+        f"we get {within.replace('(', '(95% interval ')}",
+        f"abroad give {abroad.min():+.2f} to {abroad.max():+.2f}",
+        f"{printed.power_law_exponent} is probably too steep",
+        f"tested equally give {equal_tests}",
         f"factor of {countries['high', 'deaths']:.1f}",
         f"all of them within {countries['high', 'constant']:.1f}",
         f"Python {tomllib.loads((ROOT / 'pyproject.toml').read_text())['project']['requires-python'][2:]}",

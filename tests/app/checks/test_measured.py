@@ -7,7 +7,7 @@ import pytest
 from undercount.checks import capacity, countries, england, england_baselines, measured
 from undercount.notebooks import catalogue
 from undercount.sources import england as files
-from undercount.sources import surveys_by_place
+from undercount.sources import spf, surveys_by_place
 from undercount_equations.power_law import ACROSS_COUNTRIES
 
 
@@ -26,8 +26,9 @@ def test_italys_regions_add_up_to_the_country():
     regions = surveys_by_place.italy()
     workbook = pd.read_excel(surveys_by_place.local("italy/Seroprevalence_data_Italy.xlsx"), index_col=0)
     bulletin = pd.read_csv(surveys_by_place.local("italy/dpc-covid19-ita-regioni-20200605.csv"))
-    infected, cases = workbook.Population_N[regions.index] @ regions
+    infected, cases = workbook.Population_N[regions.index] @ regions[["infected", "reported"]]
     assert round(100 * infected / workbook.Population_N["00_ITALIA"], 1) == workbook.Seroprevalence["00_ITALIA"]
+    assert workbook.Population_N[regions.index] @ regions.second == pytest.approx(bulletin.deceduti.sum())
     assert len(regions) == 21 and cases == pytest.approx(bulletin.totale_casi.sum())
     assert (regions.reported / regions.infected).between(0.05, 0.3).all(), "a wrong join, or Sicily's 0, breaks this"
 
@@ -51,8 +52,16 @@ def test_downloads_without_italy_are_enough_and_get_the_remedy(tmp_path, monkeyp
 def test_a_states_cases_run_to_a_week_before_the_middle_of_a_round_that_spans_new_year():
     """Alaska's round 11 ran from 23 December to 9 January."""
     history = pd.read_csv(surveys_by_place.local("us/all-states-history.csv"), index_col=["state", "date"])
-    reported = surveys_by_place.united_states(range(11, 12)).reported["AK"]
-    assert reported == pytest.approx(history.positive["AK", "2020-12-24"] / 738_516)
+    alaska = 738_516 * surveys_by_place.united_states(range(11, 12)).loc["AK"]
+    assert alaska.reported == pytest.approx(history.positive["AK", "2020-12-24"])
+    assert alaska.second == pytest.approx(history.death["AK", "2021-01-07"])
+
+
+@pytest.mark.downloads
+def test_intensive_care_is_counted_in_the_week_after_the_onsets():
+    rows = pd.read_csv(spf.path(spf.ADMISSIONS), sep=";", dtype={"dep": str})
+    brittany = rows[rows.dep.isin(["22", "29", "35", "56"]) & rows.jour.between("2020-05-18", "2020-05-24")]
+    assert spf.weekly_in_hospital("incid_rea", 7)["BRE", "2020-W20"] == brittany.incid_rea.sum() > 0
 
 
 @pytest.mark.downloads

@@ -100,18 +100,19 @@ class PowerLaw(Model):
                 "law: errors in the incidence make a slope, and so can a change in testing over time."
             )
         low, high = map(float, printed_claims().loc["power_law_exponent"][["published_low", "published_high"]])
-        opening = "The number reproduces, but" if low <= self.law.exponent <= high else "The number differs, and"
+        opening = "reproduces, but" if low <= self.law.exponent <= high else "does not reproduce, and"
         if self.artefacts.any():
             sound = self.points[~self.artefacts]
             without = number(laws.fit(sound.incidence, sound.percent, str(self.fit.name)).exponent, 2)
             ours += f" Without the {self.artefacts.sum()} of {len(self.points)} points where the model fails"
             ours += f", it is {without}."
         x = np.log(self.points.incidence)
+        in_time = x.groupby(self.points.week).transform("mean").var() / x.var()
         return (
-            f"**{opening} these data do not establish a law.** Testing found {self._found:.0%} of the people with "
-            f"symptoms. That share went {ours} But {x.groupby(self.points.week).transform('mean').var() / x.var():.0%} "
-            "of the spread in incidence is between weeks, where falling incidence cannot be told from improving "
-            f"testing.\n\n{_between_places(self.published.exponent)}"
+            f"The number {opening} **these data do not establish a law**. Testing found {self._found:.0%} of the "
+            f"people with symptoms. That share went {ours} But {in_time:.0%} of the spread in incidence is between "
+            "weeks, where falling incidence cannot be told from improving testing."
+            f"\n\n{_between_places(self.published.exponent)}"
         )
 
     @property

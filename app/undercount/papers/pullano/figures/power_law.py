@@ -1,6 +1,5 @@
 """Figures for the power law. Points have `incidence` and `percent`."""
 
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,6 @@ from undercount.common.style import (
     DATA,
     GREEN,
     GREY,
-    ORANGE,
     OURS,
     PALE,
     PAPER,
@@ -104,18 +102,16 @@ def shuffled(draws: pd.DataFrame, spearman: float, exponent: float) -> Figure:
 @styled
 def among(simulations: dict[str, pd.DataFrame], pooled: float, within: float) -> Figure:
     medians = listing(number(round(table.pooled.median(), 2)) for table in simulations.values())
-    figure, (axes,) = canvas(
-        f"Synthetic data: these truths give exponents of {medians}, and the real points {number(pooled, 2)}",
-        "A cloud of simulations for each truth, by their exponent through all points and within weeks.",
-    )
-    for (name, table), colour, marker in zip(
-        simulations.items(), cycle((PAPER, OURS, GREY, GREEN, ORANGE)), cycle("so^v")
-    ):
-        axes.plot(table.pooled, table.within, marker, color=colour, ms=3, alpha=0.4, mew=0, label=name)
-    axes.plot(pooled, within, "*", color=DATA, mec="white", ms=18)
-    write(axes, pooled, within, "the real data", dx=-11, weight="bold")
-    axes.set(xlabel="Exponent through all points, on logarithms", ylabel="Exponent within weeks")
-    axes.legend(loc="lower right", markerscale=3, title="The truth")
+    shows = "Each truth's simulated exponents, through all points and within weeks, with a line at the real one."
+    title = f"Synthetic data: through all points, these truths give {medians}"
+    figure, panels = canvas(title, shows, 2, height=3.6, sharex=True, sharey=True)
+    fits = ("pooled", "Through all points", pooled), ("within", "Within weeks", within)
+    for axes, (column, words, real) in zip(panels, fits, strict=True):
+        for at, table in zip(rows(axes, simulations), simulations.values(), strict=True):
+            axes.plot(table[column], at + np.linspace(-0.25, 0.25, len(table)), ".", color=GREY, ms=3, alpha=0.5)
+        axes.axvline(real, color=OURS)
+        write(axes, real, -0.45, f"the real data: {number(real, 2)}", OURS)
+        axes.set(title=words, xlabel="Fitted exponent, on logarithms")
     return figure
 
 
