@@ -34,8 +34,8 @@ def test_the_interval_holds_the_truth_with_twelve_regions(exponent):
 
 def test_a_shared_error_stays_in_and_tests_that_follow_the_epidemic_are_held_equal():
     rng = np.random.default_rng(1)
-    assert instrumented(counted(rng, 0, 100, shared=1))["instrumented_high"] < 0
-    points = counted(rng, -0.5, 100, aimed=0.25)
+    assert instrumented(counted(rng, 0, 250, shared=1))["instrumented_high"] < 0
+    points = counted(rng, -0.5, 250, aimed=0.25)
     assert instrumented(points)["instrumented"] == pytest.approx(-0.5, abs=0.1)
     assert instrumented(points.drop(columns="tests"))["instrumented"] == pytest.approx(-0.25, abs=0.1)
 
