@@ -104,7 +104,7 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
         f"{span(100 - ratios.r0, '.0f')}% less transmission",
         f"than {printed.occitania_survey_2021_adjusted} ÷ {printed.occitania_predicted} does",
         f"began on {EDITIONS['journal'].start:%d %B}",
-        "From 27 February",
+        "27 February is the earliest",
         f"it takes {span(later.cut, '.0f')}%",
         f"caught {printed.detection_overall:.0f}% of",
         f"power {printed.power_law_exponent}",

@@ -72,7 +72,7 @@ class Corrected(Model):
         holding = [((varied.instrumented_low <= at) & (at <= varied.instrumented_high)).sum() for at in (paper, 0)]
         verdict = "Probably not at its published strength" if (table.instrumented > paper).all() else "It may"
         return (
-            f"{verdict}. Corrected by a second measure of each epidemic, the exponent is {listing(places)}, "
+            f"{verdict}. Corrected by a second measure of each epidemic, our exponents are {listing(places)}, "
             f"against the paper's {number(paper)}. With false positives that we assume, the surveys give "
             f"{span(table.instrumented[assumed], '+.2f')}.\n\nFrance's estimate is not firm: of {len(varied)} other "
             f"ways to make it, {holding[0]} have an interval that holds the paper's value, and {holding[1]} one that "

@@ -95,19 +95,21 @@ def _regional(name: str) -> pd.DataFrame:
     return rows.assign(region=rows.reg.map(BY_CODE))
 
 
+def _weeks(days: pd.Series) -> pd.Series:
+    return days.map({day: calendar.week_label(day) for day in days.unique()}).rename("week")
+
+
 def weekly_tests() -> pd.DataFrame:
     """People `tested` and `positive` a day, by region and week, from 13 May to 12 September 2020."""
     rows = _regional(TESTS_DONE).query("cl_age90 == 0").rename(columns={"T": "tested", "P": "positive"})
-    return rows.groupby(["region", rows.jour.map(calendar.week_label).rename("week")])[["tested", "positive"]].mean()
+    return rows.groupby(["region", _weeks(rows.jour)])[["tested", "positive"]].mean()
 
 
 def weekly_in_hospital(column: str, lag: int) -> pd.Series:
     """A column of new counts, such as `incid_rea` for intensive care, by region and by the week `lag` days before."""
     rows = pd.read_csv(path(ADMISSIONS), sep=";", dtype={"dep": str}, parse_dates=["jour"])
-    weeks = {day: calendar.week_label(day - pd.Timedelta(days=lag)) for day in rows.jour.unique()}
-    return (
-        rows[column].groupby([rows.dep.map(BY_DEPARTEMENT).rename("region"), rows.jour.map(weeks).rename("week")]).sum()
-    )
+    region = rows.dep.map(BY_DEPARTEMENT).rename("region")
+    return rows[column].groupby([region, _weeks(rows.jour - pd.Timedelta(days=lag))]).sum()
 
 
 def people_by_age_and_sex(region: str) -> pd.DataFrame:
