@@ -23,7 +23,7 @@ from undercount.common.style import (
     styled,
     write,
 )
-from undercount.common.text import number
+from undercount.common.text import listing, number
 from undercount_equations.power_law import Law
 
 
@@ -96,6 +96,22 @@ def shuffled(draws: pd.DataFrame, spearman: float, exponent: float) -> Figure:
         )
         axes.set_xlabel(label)
     panels[0].set_ylabel("Shuffles")
+    return figure
+
+
+@styled
+def among(simulations: dict[str, pd.DataFrame], pooled: float, within: float) -> Figure:
+    medians = listing(number(round(table.pooled.median(), 2)) for table in simulations.values())
+    shows = "Each truth's simulated exponents, through all points and within weeks, with a line at the real one."
+    title = f"Synthetic data: through all points, these truths give {medians}"
+    figure, panels = canvas(title, shows, 2, height=3.6, sharex=True, sharey=True)
+    fits = ("pooled", "Through all points", pooled), ("within", "Within weeks", within)
+    for axes, (column, words, real) in zip(panels, fits, strict=True):
+        for at, table in zip(rows(axes, simulations), simulations.values(), strict=True):
+            axes.plot(table[column], at + np.linspace(-0.25, 0.25, len(table)), ".", color=GREY, ms=3, alpha=0.5)
+        axes.axvline(real, color=OURS)
+        write(axes, real, -0.45, f"the real data: {number(real, 2)}", OURS)
+        axes.set(title=words, xlabel="Fitted exponent, on logarithms")
     return figure
 
 
