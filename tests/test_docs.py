@@ -120,13 +120,20 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
     prose = re.sub(r"```.*?```|\]\(.*?\)|<img .*?>", "", (ROOT / "README.md").read_text(), flags=re.DOTALL)
     prose = " ".join(prose.replace("−", "-").split())
     assert [phrase for phrase in phrases if phrase not in prose] == []
-    others = re.sub("|".join(map(re.escape, [*phrases, "spring 2020", "COVID-19", "SARS-CoV-2", "R0"])), "", prose)
+    others = re.sub(
+        "|".join(map(re.escape, [*phrases, "--vary r0 2.1,2.2,2.3", "spring 2020", "COVID-19", "SARS-CoV-2", "R0"])),
+        "",
+        prose,
+    )
     assert re.findall(r"\d+", others) == []
 
 
-@pytest.mark.parametrize("name", [name for name in undercount.__all__ if name.islower()])
+@pytest.mark.parametrize(
+    "name", [name for name in undercount.__all__ if name.islower() and name not in ("sweep", "compare")]
+)
 @pytest.mark.slow
 def test_the_example_of_each_public_function_runs(name):
+    """Those two start kernels, and test_sweep.py calls them."""
     function = getattr(undercount, name)
     if name == "regional_fit" and (reason := downloads.missing("pullano2020")):
         pytest.skip(reason)

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
 from pathlib import Path
 
+import generated
 import nbformat
 import pandas as pd
 import refits
@@ -90,6 +91,7 @@ def main(names: tuple[str, ...]) -> None:
         write_csv(table, example(name))
     for name, function in (("own_serosurvey", undercount.serosurvey), ("own_epidemic", undercount.detection)):
         list_options(*catalogue.select((name,)), function)
+    generated.write()
     notebooks = catalogue.select(tuple(name for name in names if name not in ("authors", "refits")))
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
         scratch = Path(folder)

@@ -193,7 +193,7 @@ def test_every_notebook_that_ran_left_its_answer_for_the_index(site):
     entries = json.loads((site / "run.json").read_text())["notebooks"]
     ran = [name for name in RUN if entries[name]["status"] == "ok"]
     assert [name for name in ran if not entries[name]["summary"].get("answer")] == []
-    assert ("Spain shows" in (site / "index.html").read_text()) == ("measured_infections" in ran)
+    assert ("in Spain and" in (site / "index.html").read_text()) == ("measured_infections" in ran)
 
 
 def test_the_sliders_work_on_the_site(browser, site):

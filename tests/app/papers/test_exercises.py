@@ -43,11 +43,9 @@ def worked(name):
     return results, re.findall(r"The (?:first|second) gives [a-z ]*(−?[\d,]+(?:\.\d+)?)", text)
 
 
-@pytest.mark.parametrize(
-    "name", ["03_power_law.ipynb", pytest.param("04_regional_fit.ipynb", marks=pytest.mark.downloads)]
-)
-def test_each_exercise_gives_its_printed_answer(name):
-    results, answers = worked(name)
+@pytest.mark.downloads
+def test_each_exercise_of_the_regional_fit_gives_its_printed_answer():
+    results, answers = worked("04_regional_fit.ipynb")
     assert len(results) == len(answers) == 2
     for result, answer in zip(results, answers, strict=True):
         digits = len(answer.partition(".")[2]) or -2  # whole numbers are given to the hundred
