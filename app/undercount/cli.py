@@ -159,7 +159,8 @@ def compare(folders: tuple[Path, ...], out: Path) -> None:
     from undercount.notebooks import comparing
 
     found = comparing.compare(folders, out)
-    click.echo("\n".join([*found.notes, *found.differences, "", *(found.changes or ["No number changed."])]))
+    count = f"{len(found.changes)} of {found.compared} numbers changed." if found.compared else "Nothing was compared."
+    click.echo("\n".join([*found.notes, *found.differences, "", *found.changes, count]))
     click.echo(f"\nOpen {out / 'index.html'}")
 
 

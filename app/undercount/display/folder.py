@@ -2,54 +2,55 @@
 
 import json
 from collections.abc import Callable
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from undercount.common.errors import InputError
 from undercount.display import declarations, provenance
 
-_CAUSES = ("parameters", "inputs", "equations")
-
 
 class Folder:
-    """It holds the files of one setting of the parameters at a time, and never replaces an input."""
+    """It never replaces an input. A file of ours goes when something is written from other values of its causes."""
 
-    def __init__(self, out: Path, notebook: str, inputs: dict[str, list[Path]], record: dict[str, Any]) -> None:
-        """`inputs` has the files that each parameter names."""
+    def __init__(self, out: Path, notebook: str, inputs: dict[str, list[Path]], used: dict[str, Any]) -> None:
+        """`inputs` has the files that each parameter names, and `used` the parameters behind what is written now."""
         self.out, self.notebook, self.inputs = out, notebook, inputs
         self.path = out / f"{notebook.replace('/', '_')}{provenance.RECORD}"
-        self.record = json.loads(json.dumps(record, default=str))
+        contents = {f"checksum of {name}": provenance.checksum(*inputs[name]) for name in used if inputs.get(name)}
+        contents["checksum of lib"] = provenance.checksum(*provenance.LOADED.values())
+        self.causes = json.loads(json.dumps(used | contents, default=str))
+        self.files: dict[str, dict[str, Any]] = provenance.read(self.path).get("files", {})
 
-    def write(self, name: str, writer: Callable[[Path], object]) -> None:
-        """A name may have subfolders."""
+    def write(self, name: str, writer: Callable[[Path], object], changed: str) -> None:
+        """A name may have subfolders. `changed` says in words what made this a what-if."""
         path = self.out / name
         if parameter := self._naming(path):
             raise InputError(
                 f"Writing {path} would replace the file that the parameter {parameter} names. It is untouched. "
                 "Set out to another folder."
             )
-        files = self._kept()
         path.parent.mkdir(parents=True, exist_ok=True)
         writer(path)
-        self.describe(files | {name: provenance.checksum(path)})
+        self.files[name] = {"checksum": provenance.checksum(path), "from": self.causes, "changed": changed}
 
-    def describe(self, files: dict[str, str] | None = None) -> None:
-        record = self.record | {"files": files or self._kept()}
+    def describe(self, summary: dict[str, Any]) -> None:
+        """Write the record, after removing what is outdated."""
+        for name, noted in list(self.files.items()):
+            if any(self.causes.get(cause, value) != value for cause, value in noted["from"].items()):
+                self._remove(name)
+        record = {"version": version("undercount"), "summary": summary, "files": self.files}
         self.out.mkdir(parents=True, exist_ok=True)
         self.path.write_text(json.dumps(record, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
 
     def _naming(self, path: Path) -> str:
         return next((name for name, files in self.inputs.items() if provenance.among(path, files)), "")
 
-    def _kept(self) -> dict[str, str]:
-        """The files so far. Those of other settings are removed, if we named them and nobody has changed them."""
-        earlier = provenance.read(self.path)
-        if all(earlier.get(cause) == self.record[cause] for cause in _CAUSES):
-            return earlier["files"]
-        code = "".join(declarations.cells(self.notebook))
-        for name, noted in earlier.get("files", {}).items():
-            path = self.out / name
-            ours = name in ("claims.csv", "results.csv", *provenance.READ["fit"]) or f'"{name[:-4]}"' in code
-            if ours and path.is_file() and provenance.checksum(path) == noted and not self._naming(path):
-                path.unlink()
-        return {}
+    def _remove(self, name: str) -> None:
+        """Only if our own notebook gives it that name, and nobody has changed it."""
+        path, code = self.out / name, "".join(declarations.cells(self.notebook))
+        ours = name in ("claims.csv", "results.csv", *provenance.READ["fit"]) or f'"{path.stem}"' in code
+        unchanged = path.is_file() and provenance.checksum(path) == self.files[name]["checksum"]
+        if ours and unchanged and not self._naming(path):
+            path.unlink()
+            del self.files[name]

@@ -6,6 +6,7 @@ so the checks are put between a cell's statements.
 
 import ast
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
@@ -13,6 +14,7 @@ from undercount.common.errors import InputError
 from undercount.common.text import listing
 from undercount.display import declarations, provenance
 from undercount.display.parameters import Parameter
+from undercount.display.result import Model
 from undercount.display.statements import EVERY, Statement
 
 
@@ -21,14 +23,20 @@ class Watched(Protocol):
 
     def _parameters(self) -> dict[str, Parameter]: ...
 
-    def _values(self) -> dict[str, Any]: ...
+
+@dataclass(frozen=True)
+class State:
+    """Of a parameter."""
+
+    text: str
+    value: Any = field(compare=False)
 
 
 @dataclass(frozen=True)
 class Made:
-    """How a variable, a claim or a folder's record came about."""
+    """How a variable or a claim came about."""
 
-    settings: dict[str, str]  # the state of each parameter that went into it
+    settings: dict[str, State]  # the state of each parameter that went into it
     cell: str
     count: int  # the number that Jupyter showed beside that cell
     epoch: int  # how often the parameters had been declared
@@ -46,10 +54,15 @@ class Guard:
         self.plans: list[list[Statement]] = []
         self.making: dict[int, Made] = {}  # by plan, of the statement that is running
         self.counts: dict[str, int] = {}  # of each cell's latest run
-        self.ran: dict[str, dict[str, str]] = {}  # the settings with which each cell last went through
+        self.ran: dict[str, dict[str, State]] = {}  # the settings with which each cell last went through
+        self.setters: dict[str, str] = {}  # the cell that last set each parameter, unless it declared it
+        self.pinned: set[str] = set()  # variables that the user wants to keep as they are
+        self.used: dict[str, Any] | None = None  # the parameters behind the statement that is running, if known
+        self.kept: dict[str, Any] = {}  # the settings that the models in it have kept
         self.cell, self.nested, self.edited = "", False, list[str]()
         self.epoch = self.converted = 0
         shell.events.register("pre_run_cell", self._begin)
+        shell.events.register("post_run_cell", self._end)
         shell.ast_transformers.append(self)
 
     @classmethod
@@ -62,6 +75,17 @@ class Guard:
     def _begin(self, info: Any) -> None:
         self.cell, self.nested = info.raw_cell.strip(), False
         self.edited = provenance.differing(provenance.equations(), provenance.LOADED)
+
+    def _end(self, _: Any) -> None:
+        if not self.plans:  # this cell made the guard, so it and those before it ran unseen
+            for count, source in enumerate(self.variables.get("In", [])):
+                self.cell, self.counts[source.strip()] = source.strip(), count
+                with suppress(SyntaxError):
+                    self.plans.append(list(map(Statement, ast.parse(source).body)))
+                    for at in range(len(self.plans[-1])):
+                        self._note(len(self.plans) - 1, at)
+                        self.after(len(self.plans) - 1, at)
+        self.used, self.kept = None, {}
 
     def visit(self, cell: ast.Module) -> ast.Module:
         """IPython calls this for a cell, and again for the code inside a magic such as `%time`."""
@@ -97,17 +121,26 @@ class Guard:
                 f"You edited {listing(self.edited)} in lib/, but this kernel still has the earlier equations. "
                 "Restart it and run all cells."
             )
-        if self._went_into(needed) and (self.converted < self.epoch or self._moved()):
-            self.variables.update(self.page._values())
+        if self._went_into(needed) and (self.converted < self.epoch or self._is_ours(self.cell)):
+            declared = self.page._parameters()
+            self.variables.update({name: declared[name].convert(self.variables[name]) for name in self._now()})
             self.converted = self.epoch
         self.require([made for name in needed if (made := self._record(name))])
+        self._note(plan, at)
+
+    def _note(self, plan: int, at: int) -> None:
         inputs = self._expanded(self.plans[plan][at].reads)
         self.making[plan] = replace(self.stamp(), settings=self._went_into(inputs), inputs=inputs)
+        self.used = {name: state.value for name, state in self.making[plan].settings.items()}
+        models = [value for name in sorted(inputs) if isinstance(value := self.variables.get(name), Model)]
+        self.kept = {name: value for model in models for name, value in model.settings.items()}
 
     def after(self, plan: int, at: int) -> None:
         statement, now = self.plans[plan][at], self._now()
-        if statement.sets & set(now) and (statement.annotates or self.cell.startswith("# Parameters\n")):
-            self.epoch += 1
+        declares = statement.annotates or self.cell.startswith("# Parameters\n")
+        for name in statement.sets & set(now):
+            self.setters[name] = "" if declares else self.cell
+            self.epoch += declares
         making = self.making.pop(plan)
         filled = {name for name in statement.calls if isinstance(self.variables.get(name), list | dict | set)}
         for name in (statement.sets | filled) - set(now):
@@ -137,21 +170,29 @@ class Guard:
         if stale:
             changed = dict.fromkeys(name for made in stale for name in self.outdated(made))
             cells = dict.fromkeys(made.cell for made in sorted(stale, key=lambda made: made.count))
-            named = [f"[{self.counts[cell]}] ({cell.splitlines()[0][:40].strip()}…)" for cell in cells]
-            raise InputError(
-                f"This cell needs a result from before {listing(changed)} changed. First run cell "
-                f"{', then '.join(named)}, or run all cells."
-            )
+            advice = f"First run cell {', then '.join(map(self._named, cells))}."
+            if setter := next(filter(None, map(self.setters.get, changed)), ""):
+                advice += f" If cell {self._named(setter)} set that parameter by accident, rename its variable."
+            elif not any(map(self._is_ours, cells)):
+                advice += ' To use an earlier value on purpose, run page.keep("its name").'
+            raise InputError(f"This cell needs a result from before {listing(changed)} changed. {advice}")
+
+    def _named(self, cell: str) -> str:
+        return f"[{self.counts[cell]}] ({cell.splitlines()[0][:40].strip()}…)"
+
+    def _is_ours(self, cell: str) -> bool:
+        return cell in declarations.cells(self.page.name)
 
     def _moved(self) -> bool:
         """Whether this cell now meets other settings than it was written for."""
-        return self.cell in declarations.cells(self.page.name) or self.ran.get(self.cell) not in (None, self._now())
+        return self._is_ours(self.cell) or self.ran.get(self.cell) not in (None, self._now())
 
-    def _now(self) -> dict[str, str]:
-        return {name: provenance.state(name, self.variables[name]) for name in self.page._parameters() if name != "out"}
+    def _now(self) -> dict[str, State]:
+        values = {name: self.variables[name] for name in self.page._parameters() if name != "out"}
+        return {name: State(provenance.state(name, value), value) for name, value in values.items()}
 
     def _record(self, name: str) -> Made | None:
-        made = self.made.get(name)
+        made = None if name in self.pinned else self.made.get(name)
         return made if made and made.identity == id(self.variables.get(name)) else None
 
     def _expanded(self, names: set[str]) -> set[str]:
@@ -159,7 +200,7 @@ class Guard:
         more = names.union(*(made.later for name in names if (made := self._record(name))))
         return names if more == names else self._expanded(more)
 
-    def _went_into(self, names: set[str]) -> dict[str, str]:
+    def _went_into(self, names: set[str]) -> dict[str, State]:
         settings = {name: state for name, state in self._now().items() if name in names or EVERY in names}
         for made in filter(None, map(self._record, names)):
             settings |= made.settings

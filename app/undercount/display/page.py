@@ -3,11 +3,12 @@
 import re
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from difflib import get_close_matches
 from functools import partial
 from html import escape
-from importlib.metadata import version
 from math import nan
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -111,41 +112,23 @@ class Page:
         self.claims = printed_claims()
         self._namespace = namespace
         self._results: dict[str, tuple[dict[str, Any], Made | None]] = {}
+        self._summary: dict[str, Any] = {}  # what the runner reads
         shell = get_ipython()
         self._guard = Guard.of(shell, self) if shell and shell.user_ns is namespace else None
         namespace.update(self._values())
-        self._begin()
         if self.out:
             self.out.mkdir(parents=True, exist_ok=True)
 
-    def _begin(self) -> None:
-        """Start the record of what follows from the parameters as they are now."""
-        values = {name: value for name, value in self._values().items() if name != "out"}
-        self._made = self._guard.stamp() if self._guard else None
-        self._record: dict[str, Any] = {
-            "version": version("undercount"),
-            "equations": provenance.checksum(*provenance.LOADED.values()),
-            "parameters": values,
-            "inputs": {name: provenance.checksum(*files) for name, files in self._inputs().items() if files},
-            "summary": {"changed": words} if (words := self._changed_words()) else {},
-        }
-
-    def _summarise(self, **parts: Any) -> dict[str, Any]:
-        """Add to the record's summary, which the runner reads. After an edit, nothing of the earlier one is kept."""
-        if self._guard and self._made and self._guard.outdated(self._made):
-            self._begin()
-        self._record["summary"] |= parts
-        return self._record["summary"]
-
-    def _inputs(self) -> dict[str, list[Path]]:
-        return {name: provenance.files(name, self._namespace[name]) for name in self._parameters() if name != "out"}
-
     def _write(self, name: str = "", writer: Callable[[Path], object] | None = None) -> None:
-        """A file and its record, or only the record."""
+        """A file and its record, or only the record. Claims are labelled with every parameter, and so use all."""
         if self.out:
-            self._summarise()
-            folder = Folder(self.out, self.name, self._inputs(), self._record)
-            folder.write(name, writer) if writer else folder.describe()
+            values = {key: self._namespace[key] for key in self._parameters() if key != "out"}
+            used = self._guard.used if self._guard else None
+            used = values | (used or {}) if used is None or name == "claims.csv" else used
+            folder = Folder(self.out, self.name, {key: provenance.files(key, values[key]) for key in values}, used)
+            if writer:
+                folder.write(name, writer, self._changed_words())
+            folder.describe(self._summary)
 
     def _parameters(self) -> dict[str, parameters.Parameter]:
         """nbval and a plain console keep no history of cells, and leave only the shipped notebook to go by."""
@@ -158,29 +141,39 @@ class Page:
 
     @property
     def out(self) -> Path | None:
-        return Path(str(self._namespace["out"])) if self._namespace.get("out") else None
+        given = self._namespace.get("out")
+        return Path(str(given)) if isinstance(given, str | int | PathLike) and given else None
 
     @property
     def changed(self) -> list[str]:
         """The parameters that differ from their defaults, other than folders."""
-        return list(self._changes())
+        return list(self._changes(self._values()))
 
-    def _changes(self) -> dict[str, str]:
+    def _changes(self, values: dict[str, Any]) -> dict[str, str]:
         """In words."""
         usual = declarations.defaults(self.name, self._namespace)
         return {
             name: f"{name} = {value}" + ("" if usual[name] == "" else f" (default {usual[name]})")
-            for name, value in self._values().items()
-            if value != usual[name] and name not in ("out", "fit", "results")
+            for name, value in values.items()
+            if (isinstance(value, np.ndarray) or value != usual[name]) and name not in ("out", "fit", "results")
         }
 
+    def _stated(self) -> dict[str, Any]:
+        """What a label names: the settings that the results in this statement were made with, and else the present."""
+        found, made_with = {}, (self._guard.used or {}) | self._guard.kept if self._guard else {}
+        for name, parameter in self._parameters().items():
+            found[name] = made_with.get(name, self._namespace[name])
+            with suppress(InputError):  # a function may take what the notebook's range does not
+                found[name] = parameter.convert(found[name])
+        return found
+
     def _fit(self) -> dict[str, Any]:
-        folder = self._namespace["fit"] if "fit" in self._parameters() else ""
+        folder = self._stated().get("fit")
         return provenance.of_fit(folder) if isinstance(folder, str) and provenance.files("fit", folder) else {}
 
     def _changed_words(self) -> str:
         """Whatever makes this run a what-if: its parameters, its fit, or its equations."""
-        words = list(self._changes().values())
+        words = list(self._changes(self._stated()).values())
         if changed := self._fit().get("changed"):
             words.append(f"a fit made with {changed}")
         if edited := provenance.edited():
@@ -217,18 +210,19 @@ class Page:
 
     def answer(self, text: str) -> None:
         """The finding in plain words, which the site repeats."""
-        summary = self._summarise(answer="\n\n".join(" ".join(part.split()) for part in text.split("\n\n")))
-        summary.pop("changed", None)  # the notebook's own code may have set a parameter since the record began
+        self._values()  # refuses a value that is out of range
+        self._summary["answer"] = "\n\n".join(" ".join(paragraph.split()) for paragraph in text.split("\n\n"))
+        self._summary.pop("changed", None)
         say(f"**Answer.** {text}")
         if words := self._changed_words():
-            summary["changed"] = words
-            _remark(f"This run {'changed' if self.changed else 'used'} {words}.", **{BANNER: True})
+            self._summary["changed"] = words
+            _remark(f"This run {'changed' if self._changes(self._stated()) else 'used'} {words}.", **{BANNER: True})
         self._write()
 
     def results(self, *rows: Sequence[Any]) -> None:
         """Save the answer's numbers as `results.csv`. A row is `(result, unit, value)`, and may go on as a `Number`."""
         table = pd.DataFrame([Number(*row) for row in rows], columns=Number._fields)
-        self._summarise(published=table.set_index("result").published.dropna().astype(float).to_dict())
+        self._summary["published"] = table.set_index("result").published.dropna().astype(float).to_dict()
         table = table[["result", "value", "value_low", "value_high", "unit"]]
         if self.out and (path := self.out / "results.csv").exists() and not earlier_table(path, table):
             _remark(f"{path} is a file of yours, so the answer's numbers are not saved. Set out to another folder.")
@@ -241,12 +235,17 @@ class Page:
         data, metadata = shown(figure, image)
         _display(data, f"Figure {name}: {alt}", metadata=metadata)
         _close_after_cell(figure)
-        if self._summarise().get("figure") in (None, f"{name}.png"):
-            self._summarise(figure=f"{name}.png", alt=alt)
+        if self._summary.get("figure") in (None, f"{name}.png"):
+            self._summary |= {"figure": f"{name}.png", "alt": alt}
         self._write(f"{name}.png", lambda path: path.write_bytes(image))
 
     def save(self, table: pd.DataFrame, name: str) -> None:
         self._write(f"{name}.csv", partial(write_csv, table))
+
+    def keep(self, *names: str) -> None:
+        """Let these variables outlive edits to the parameters, as a baseline or a collection of results must."""
+        if self._guard:
+            self._guard.pinned |= set(names)
 
     def _listed(self, name: str) -> pd.Series:
         if name not in self.claims.index:
@@ -301,4 +300,6 @@ class Page:
                     "independent tests."
                 )
             self.save(ledger, "claims")
+        if "answer" not in self._summary and (words := self._changed_words()):
+            self._summary["changed"] = words
         self._write()

@@ -77,15 +77,15 @@ def of_fit(folder: str | Path) -> dict[str, Any]:
     """A fit's checksum, its parameters, and in words those that were changed. No folder means the stored reference."""
     place = Path(folder or REFERENCE / FIT)
     found = checksum(*files("fit", place))
-    record = read(place / f"{FIT}{RECORD}")
-    tables = {name: record.get("files", {}).get(name) for name in READ["fit"]}
-    if any((place / name).is_file() and checksum(place / name) != noted for name, noted in tables.items()):
-        # Earlier releases wrote no such record, but the runner's entry or plain papermill's summary.
-        entry = read(place.resolve().parent / "run.json").get("notebooks", {}).get(place.resolve().name, {})
-        summary = entry.get("summary") or read(place / ".undercount-summary.json")
-        known = (summary and not record) or found == checksum(*files("fit", REFERENCE / FIT))
-        record = {"parameters": entry.get("parameters", {}), "summary": summary} if known else {}
-    if not record and found == checksum(*files("fit", REFERENCE / f"{FIT}_authors")):
-        record = {"parameters": {"estimator": "authors"}, "summary": {"changed": "estimator = authors (default ours)"}}
-    changed = record["summary"].get("changed", "") if record else "settings that were not recorded"
-    return {"checksum": found, "parameters": record.get("parameters", {}), "changed": changed}
+    noted = read(place / f"{FIT}{RECORD}").get("files", {})
+    if all(noted.get(name, {}).get("checksum") == checksum(*files("", place / name)) for name in READ["fit"]):
+        used = {name: value for name, value in noted["totals.csv"]["from"].items() if name.isidentifier()}
+        return {"checksum": found, "parameters": used, "changed": noted["totals.csv"]["changed"]}
+    # Earlier releases wrote no such record, but the runner's entry or plain papermill's summary.
+    entry = read(place.resolve().parent / "run.json").get("notebooks", {}).get(place.resolve().name, {})
+    summary = entry.get("summary") or read(place / ".undercount-summary.json")
+    if summary and not noted:
+        return {"checksum": found, "parameters": entry.get("parameters", {}), "changed": summary.get("changed", "")}
+    stored = {FIT: "", f"{FIT}_authors": "estimator = authors (default ours)"}
+    words = {checksum(*files("fit", REFERENCE / name)): changed for name, changed in stored.items()}
+    return {"checksum": found, "parameters": {}, "changed": words.get(found, "settings that were not recorded")}

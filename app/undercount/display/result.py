@@ -1,9 +1,9 @@
 """What the public models share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from html import escape
 from math import nan
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -25,6 +25,7 @@ class Number(NamedTuple):
 
 class Model:
     caption = ""  # shown under the summary
+    settings: Mapping[str, Any] = {}  # what made it, by the names of its notebook's parameters. Labels read them here
 
     def summary(self) -> pd.DataFrame:
         """The main results, rounded for reading. This is what a notebook shows."""

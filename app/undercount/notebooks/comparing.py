@@ -1,5 +1,6 @@
 """The answers of several runs in one table: what `undercount compare` and `undercount sweep` give."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import product
@@ -34,6 +35,13 @@ class Shown(NamedTuple):
         """Ours, or else those that the user's notebook declared."""
         return self.entry.get("defaults", {}) | as_shipped()["defaults"].get(self.name, {})
 
+    def changes(self) -> set[str]:
+        """What makes it a what-if, in words."""
+        usual, words = self.defaults, self.entry["summary"].get("changed", "")
+        given = {name: value for name, value in self.entry["parameters"].items() if value != usual.get(name, value)}
+        others = re.findall(r"edited equations \(.*?\)|a fit made with .*", words)
+        return {*(f"{name} = {value}" for name, value in given.items()), *others}
+
     def results(self) -> pd.DataFrame | None:
         path = self.folder / self.name / "results.csv"
         header = path.read_bytes().partition(b"\n")[0].decode(errors="replace") if path.is_file() else ""
@@ -57,9 +65,8 @@ class Comparison:
         self.varied = {f"{name} (parameter)" if name in (*COLUMNS, "published") else name: name for name in varied}
         lacking = [run for run in runs if run.results() is None]
         by_claims = {run.name for run in lacking if len(run.claims())}
-        for name in dict.fromkeys(run.name for run in lacking):
-            instead = "its claims are compared" if name in by_claims else "such a run gives no rows"
-            self.notes.append(f"Not every run of {name} has a results.csv, so {instead}.")
+        if by_claims:
+            self.notes.append(f"Compared by their claims, for want of a results.csv: {listing(sorted(by_claims), 99)}.")
         tables = []
         for run in runs:
             table = run.claims() if run.name in by_claims else run.results()
@@ -70,6 +77,16 @@ class Comparison:
         self.rows = pd.concat(tables or [empty], ignore_index=True)
         self.table = self.rows[[*self.varied, *COLUMNS]]
         self._counts = Counter(table.notebook.iloc[0] for table in tables)  # of the runs that gave rows
+        if silent := sorted({run.name for run in lacking} - by_claims):
+            self.notes.append(f"Not compared where a run has neither a results.csv nor claims: {listing(silent, 99)}.")
+        for name in dict.fromkeys(run.name for run in runs):
+            if shared := set.intersection(*(run.changes() for run in runs if run.name == name)):
+                self.notes.append(f"Every run of {name} had {listing(sorted(shared), 99)}.")
+
+    @property
+    def compared(self) -> int:
+        """How many results have something to be compared with."""
+        return sum(self._counts[name] > 1 for name in self.rows.drop_duplicates(["notebook", "result"]).notebook)
 
     def moved(self) -> dict[tuple[str, str], pd.DataFrame]:
         """The rows of each result that is not the same in every run of its notebook."""

@@ -77,4 +77,6 @@ def notice(name: str, entry: Record, moved: list[str], out: str) -> tuple[str, s
 
 
 def notices(done: Entries, place: Place, out: Path) -> dict[str, tuple[str, str]]:
-    return {name: notice(name, done[name], moved, str(out)) for name, moved in outdated(done, place).items()}
+    """In the order in which to renew them: what gathers the others' results comes last."""
+    found = sorted(outdated(done, place).items(), key=lambda item: done[item[0]]["reads"] == "results")
+    return {name: notice(name, done[name], moved, str(out)) for name, moved in found}

@@ -1,6 +1,7 @@
 """`run.json`: what ran, with which versions, parameters and inputs, and which files it wrote."""
 
 import json
+import os
 import platform
 import re
 from collections.abc import Callable
@@ -123,11 +124,17 @@ def checksums(notebook: Notebook, values: dict[str, Any]) -> dict[str, str]:
     """SHA-256 of the downloads and of the user's files that a notebook reads, given these `values`."""
     read = (*notebook.downloads, *(folder for folder in notebook.optional if not downloads.missing(folder)))
     found = {path: entry.sha256 for path, entry in downloads.registry().items() if path.startswith(read)}
-    files = {}
-    for name, parameter in notebook.parameters.items():
-        if parameter.allowed == "file" and (file := values.get(name, parameter.default)):
-            files[file] = Path(file) if name in values else (notebook.home or Path()) / file
-    return found | {name: pooch.file_hash(str(file)) for name, file in files.items() if file.is_file()}
+    return found | {name: pooch.file_hash(str(file)) for name, file in named_files(notebook, values).items()}
+
+
+def named_files(notebook: Notebook, values: dict[str, Any]) -> dict[str, Path]:
+    """By the text that names them. Only the user's value of a `[file]` is relative to where the command was given."""
+    found = {}
+    for name, value in causes(notebook, values)["parameters"].items():
+        start = Path() if name in values and name in notebook.paths else notebook.home or Path()
+        if isinstance(value, str) and value and os.path.isfile(start / value):
+            found[value] = start / value
+    return found
 
 
 def text(entries: dict[str, Record]) -> str:

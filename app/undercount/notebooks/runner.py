@@ -124,9 +124,7 @@ class Run:
 
     def _inputs(self, notebook: Notebook) -> list[Path]:
         """The files that its parameters name in its own folder of results."""
-        defaults = {name: p.default for name, p in notebook.options.items()}
-        values = {name: (notebook.home or Path()) / v for name, v in defaults.items() if v and isinstance(v, str)}
-        named = [file for item in (values | self.values[notebook.name]).items() for file in provenance.files(*item)]
+        named = list(record.named_files(notebook, self.values[notebook.name]).values())
         return [path for path in (self.out / notebook.name).rglob("*") if provenance.among(path, named)]
 
     def _one(self, notebook: Notebook) -> Record:

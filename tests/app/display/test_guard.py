@@ -68,6 +68,11 @@ def test_however_a_result_was_made_it_is_refused_after_an_edit_until_it_is_made_
     assert run(making, "x") == 2
 
 
+def test_what_was_made_before_the_page_or_in_its_cell_is_guarded_too(run):
+    run(DECLARED.format(1, 1), "x = a", f"{START}\ny = b", DECLARED.format(2, 2))
+    assert "First run cell [2]" in run("x") and "First run cell [3]" in run("y")
+
+
 def test_in_any_order_a_cell_is_right_or_refused(run):
     cells = ["x = 10 * a", "def f():\n    return x + b", "y = f()", "lesson = 7"]
     shown = {"x": lambda a, b: 10 * a, "f()": lambda a, b: 10 * a + b, "y": lambda a, b: 10 * a + b}
@@ -147,7 +152,31 @@ def test_a_folder_holds_our_files_of_one_setting_and_all_of_the_users(run, tmp_p
     run(declared.format(2, 1), start, table("totals"))
     assert {path.name for path in tmp_path.glob("*.csv")} == {"totals.csv", "parameters.csv", "of_my_own.csv"}
     record = json.loads((tmp_path / "regional_fit.record.json").read_text())
-    assert record["parameters"] == {"a": 2, "b": 1} and list(record["files"]) == ["totals.csv"]
+    assert [record["files"][name]["from"]["a"] for name in ("totals.csv", "of_my_own.csv")] == [2, 1]
+    run(declared.format(3, 2), "page.save(pd.DataFrame({'b': [b]}), 'infected')")  # which a does not go into
+    assert (tmp_path / "totals.csv").exists()
+
+
+def test_a_label_names_the_settings_of_its_result_and_not_of_the_variables(run):
+    declared, start, *_, claims = code("01")
+    declared = declared.replace('out: str = ""', 'out: str = "out"')
+
+    def saved():
+        return pd.read_csv("out/claims.csv", index_col="id").loc["occitania_predicted"]
+
+    run(declared, start, "model = undercount.occitania(r0=r0)", "for r0 in (2.0, 2.1):\n    pass")
+    assert "If cell [4] (for r0 in (2.0, 2.1):…) set that parameter by accident" in run(claims)
+    run(f"{claims}  # with a remark")
+    assert saved().ours == pytest.approx(4.2) and "Run with" not in saved().note
+    run(declared, "model = undercount.occitania(profile='solved', lockdown_start='2020-03-10')", claims)
+    assert saved().ours == pytest.approx(0.99, abs=0.005) and "profile = solved (default printed)" in saved().note
+
+
+def test_a_baseline_can_be_kept_and_a_widget_may_be_called_out(run, tmp_path):
+    run(DECLARED.format(1, 1), START, "tried = {a: a}", DECLARED.format(2, 1), "out = [object()]")
+    assert "page.keep" in run("tried[a] = a")
+    assert run("page.keep('tried')", "tried[a] = a", "page.answer('Yes.')", "tried, len(out)") == ({1: 1, 2: 2}, 1)
+    assert [path.name for path in tmp_path.iterdir()] == ["ipython"]
 
 
 class Kernel:

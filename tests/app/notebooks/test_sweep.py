@@ -16,7 +16,7 @@ import undercount
 from undercount.notebooks import sweeping
 from undercount.notebooks.site import comparison
 
-DECLARED = 'a: float = 1.0  # One [0 to 9]\nword: str = "x"\nsource: str = ""  # A factor [file]\nout: str = ""'
+DECLARED = 'a: float = 1.0  # One [0 to 9]\nword: str = "x"\nsource: str = ""  # A factor\nout: str = ""'
 CODE = """
 import os, time
 open("log", "a").write(f"{a}\\n")
@@ -72,6 +72,7 @@ def test_a_sweep_goes_on_after_an_interruption_a_failure_and_a_changed_input(tmp
         *("2,mine,<b>Ratio,3,,,%", "2,mine,Far,,,,", "3,mine,<b>Ratio,2,,,%", "3,mine,Far,,,,"),
     ]
     page = (out / "index.html").read_text()
+    assert "Every run of mine had source = " in page
     assert 'href="a_3.0/mine/mine.html"' in page and "<b>Ratio" not in page and str(tmp_path) not in page
 
     shutil.copytree(out / "a_2.0", tmp_path / "before")
@@ -89,7 +90,7 @@ def test_a_sweep_goes_on_after_an_interruption_a_failure_and_a_changed_input(tmp
 def test_a_folder_of_an_earlier_release_is_compared_by_its_claims(tmp_path):
     shutil.unpack_archive(ROOT / "tests/released_format_1.zip", tmp_path)
     old, new = tmp_path / "results", shutil.copytree(tmp_path / "results", tmp_path / "new")
-    assert "No number changed." in in_process("compare", old, new, "--out", tmp_path / "out").stdout
+    assert "0 of 1 numbers changed." in in_process("compare", old, new, "--out", tmp_path / "out").stdout
 
     record = json.loads((new / "run.json").read_text())
     record["versions"]["undercount"] = "9.0"
@@ -99,6 +100,9 @@ def test_a_folder_of_an_earlier_release_is_compared_by_its_claims(tmp_path):
     said = in_process("compare", old, new, "--out", tmp_path / "out").stdout
     assert "undercount version = 9.0" in said and "exponent: -0.5 (-0.6 to -0.4) in results; -0.50002 (" in said
     assert list(pd.read_csv(tmp_path / "out/sweep.csv"))[:3] == ["run", "undercount version", "notebook"]
+    for folder in (old, new):
+        (folder / "mine/claims.csv").write_text("")
+    assert "Nothing was compared." in in_process("compare", old, new, "--out", tmp_path / "out").stdout
 
 
 @pytest.mark.parametrize(

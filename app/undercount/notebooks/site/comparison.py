@@ -41,7 +41,6 @@ def page(found: "Comparison", out: Path) -> str:
         title="Runs compared" if across == "run" else f"The answer against {' and '.join(found.varied)}",
         found=found,
         figures=figures,
-        results=len(every),
         runs=zip(found.differences, links.values(), strict=True),
         table=table[[across, *others, "notebook", "result", "value", "unit"]].astype(str),
     )
@@ -81,14 +80,16 @@ def plot(rows: pd.DataFrame, across: str, others: list[str], defaults: dict[str,
         look: dict[str, Any] = {"marker": "osD^v<>"[count % 7], "ms": 4, "ls": "-" if scale else "", "color": colour}
         axes.plot(x, line.value, label=label, **look)
         for empty in x[line.value.isna()]:
-            axes.plot(empty, 0.03, "x", color=colour, transform=axes.get_xaxis_transform(), label="out of reach")
+            edge: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 3}
+            axes.plot(empty, 0, "x", color=colour, label="out of reach", **edge)
     if not scale:
-        axes.set_xticks(
-            list(at.values()), [wrapped(style.short(str(each)), 14) for each in at], rotation=40 * (len(at) > 4)
-        )
+        names = [style.short(str(each)) for each in at]
+        slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if len("".join(names)) > 36 else {}
+        axes.set_xticks(list(at.values()), names, **slant)
         axes.set_xlim(-0.6, len(at) - 0.4)
     elif as_date(values.iloc[0]):
-        style.date_axis(axes)
+        days = sorted(scale.values())[:: 1 + len(scale) // 6]
+        axes.set_xticks(days, [f"{day.day} {day:%b}\n{day.year}" for day in days])
     default = _positions(pd.Series([defaults[across]])) if scale else at
     if defaults[across] in default:
         axes.axvline(default[defaults[across]], color=style.GREY, ls=":", label="default", zorder=0)

@@ -248,6 +248,7 @@ class Comparison(Model):
 
     def __init__(self, edition: str, delay: float) -> None:
         self.edition, self.delay = edition, delay
+        self.settings = {"edition": edition, "delay": delay}
         self.matches = _matches(edition, 0.2, delay).sort_values("misplaced")
         self.doubling = np.log(2) / growth("2020-03-04", "2020-03-18")  # days
         self.halving = -np.log(2) / growth("2020-04-06", "2020-05-11")

@@ -41,6 +41,7 @@ class Explanations(Model):
 
     def __init__(self, edition: str, profile: str, constraint: float, targets: Sequence[float]) -> None:
         self.setting = calibrated(edition, profile, constraint).occitania
+        self.settings = {"edition": edition, "profile": profile, "target": targets[0]}
         self.edition, self.profile, self.constraint = edition, profile, constraint
         self.targets = list(targets)
         self.target = self.targets[0]  # that of the answer

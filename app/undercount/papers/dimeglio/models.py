@@ -59,6 +59,7 @@ class Occitania(Model):
         self.profile, self.constraint = self.setting.profile, float(paper.occitania.lockdown_factor)
         self.caption = caption(self.edition, paper.occitania)
         self._changes = changes
+        self.settings = {"edition": self.edition, "profile": self.profile, **changes}
         self.days = {"France": trajectory(changed(paper.france, **changes)), "Occitania": trajectory(self.setting)}
         self.curves = pd.concat(self.days, names=["place"]).reset_index()
         self.curves[["edition", "profile"]] = self.edition, self.profile

@@ -34,7 +34,7 @@ class RegionalFit(Model):
         origin: str = "",
         settings: dict[str, Any] | None = None,
     ) -> None:
-        self.settings = settings or {}  # the arguments of the `regional_fit` that made it
+        self.settings = settings or {}
         self.results, self.projections, self.origin = results, list(projections), origin
         self.rates = results.detection_rates  # by region and week
         self.totals = results.totals.set_index("region")  # over weeks 20 to 26
