@@ -91,7 +91,8 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
         estimate(*interval(exponents.loc[f"spring, within weeks{more}"], "instrumented")).replace("−", "-")
         for more in ("", ", at equal tests")
     )
-    abroad = exponents.query("infections_from == 'survey' and not data.str.contains('false')").instrumented
+    abroad = exponents.query("infections_from == 'survey'").instrumented
+    assert stored("power_law/branching", 0).eval("instrumented - truth")["The law"] > 0.05
     assert (stored("measured_infections/varied").instrumented_low < printed.power_law_exponent).sum() > 1
     countries = stored("countries/against_a_constant", [0, 1]).by_country
     phrases = [
@@ -112,7 +113,7 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
         f"we get {within.replace('(', '(95% interval ')}",
         f"abroad give {abroad.min():+.2f} to {abroad.max():+.2f}",
         f"{printed.power_law_exponent} is probably too steep",
-        f"tested equally give {equal_tests}",
+        f"per head equal gives {equal_tests}",
         f"factor of {countries['high', 'deaths']:.1f}",
         f"all of them within {countries['high', 'constant']:.1f}",
         f"Python {tomllib.loads((ROOT / 'pyproject.toml').read_text())['project']['requires-python'][2:]}",

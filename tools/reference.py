@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
 from pathlib import Path
 
+import branching
 import generated
 import nbformat
 import pandas as pd
@@ -92,7 +93,7 @@ def main(names: tuple[str, ...]) -> None:
     for name, function in (("own_serosurvey", undercount.serosurvey), ("own_epidemic", undercount.detection)):
         list_options(*catalogue.select((name,)), function)
     generated.write()
-    notebooks = catalogue.select(tuple(name for name in names if name not in ("authors", "refits")))
+    notebooks = catalogue.select(tuple(name for name in names if name not in ("authors", "refits", "branching")))
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
         scratch = Path(folder)
 
@@ -121,6 +122,8 @@ def main(names: tuple[str, ...]) -> None:
         if any(notebook.name == "measured_infections" for notebook in last):
             # 03 quotes 16 in its words, and 16 quotes only a table of 03 that does not depend on those.
             store_those(catalogue.select(("power_law",)))
+    if "branching" in names or not names:
+        write_csv(branching.table(), REFERENCE / "power_law/branching.csv")
 
 
 if __name__ == "__main__":

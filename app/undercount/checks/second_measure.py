@@ -51,6 +51,9 @@ class Corrected(Model):
         ours, admitted = _france(fit), _france(fit, "incid_hosp").second
         choices = {
             "Intensive care in the same week": _france(fit, lag=0),
+            "Intensive care in the region's other weeks": ours.assign(
+                second=(ours.groupby("region").incid_rea.transform("sum") - ours.incid_rea) / ours.people
+            ),
             "Deaths two weeks later": _france(fit, "incid_dc", 14),
             "Deaths three weeks later": _france(fit, "incid_dc", 21),
             "Adding 0.1 to each count": _france(fit, added=0.1),
@@ -76,7 +79,8 @@ class Corrected(Model):
             f"against the paper's {number(paper)}. With false positives that we assume, the surveys give "
             f"{span(table.instrumented[assumed], '+.2f')}.\n\nFrance's estimate is not firm: of {len(varied)} other "
             f"ways to make it, {holding[0]} have an interval that holds the paper's value, and {holding[1]} one that "
-            "holds 0." + (self.no_italy and f"\n\n**Italy is left out of this run.** {self.no_italy}")
+            "holds 0. In simulations the correction comes out a little too flat, which is hard on the paper."
+            + (self.no_italy and f"\n\n**Italy is left out of this run.** {self.no_italy}")
         )
 
     @property

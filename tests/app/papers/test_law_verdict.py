@@ -24,6 +24,7 @@ LAW = undercount.power_law(FIT, draws=20)
 PAPER = LAW.published.exponent
 MEASURED = pd.read_csv(REFERENCE / "measured_infections/measured_exponents.csv", index_col="data")
 VARIED = pd.read_csv(REFERENCE / "measured_infections/varied.csv")
+BRANCHING = pd.read_csv(REFERENCE / "power_law/branching.csv", index_col=0)
 
 
 def cells(name):
@@ -122,13 +123,16 @@ def test_the_prose_of_16_and_the_flat_tests_are_those_of_the_data():
     assert (tested / tested.mean()).between(0.85, 1.15).all() and tested[4:].mean() / tested[:3].mean() < 1.05
     assert VARIED.instrumented.between(PAPER, 0).all()
     assert (VARIED.instrumented_low < PAPER).any() and (VARIED.instrumented_high > 0).any()
-    italy, slope = surveys_by_place.italy(), 1 + MEASURED.instrumented["spring, within weeks"]
+    italy, slope = surveys_by_place.italy(), 1 + VARIED.set_index("choice").instrumented.filter(like="No model").item()
+    law = BRANCHING.loc["The law"]
+    assert BRANCHING.as_flat["No effect, a trend"] > 0.99 > BRANCHING.as_flat["No effect, admissions as i^1.3"]
     most = instrumented(measured.points(measured.less(italy, 0.0028)))
     assert most["instrumented_low"] < PAPER and measured.US_FALSE_POSITIVES == measured.ITALIAN_FALSE_POSITIVES
     phrases = [
         f"to the power {PAPER}",
         f"its {len(surveys_by_place.spain('rapid'))} provinces",
         f"its {len(italy)} regions",
+        f"a true {law.truth:.2f} comes out as {law.instrumented:.2f}, and as flat as France's in {law.as_flat:.1%}",
         f"or {surveys_by_place.US_LAG.days} in the United States",
         f"the power {1 / slope:.1f}, and {PAPER} at {(1 + PAPER) / slope:.1f}",
         f"{measured.FALSE_POSITIVES:.2%} of the people tested in Spain, and {measured.US_FALSE_POSITIVES:.1%}",
@@ -150,3 +154,14 @@ def test_a_few_refits_find_a_law_that_is_there_and_take_a_trend_for_one():
         for name, truth in refits["FRANCES"].items()
     }
     assert found == pytest.approx(LAW.refits().pooled.to_dict(), abs=0.2)
+
+
+def test_a_few_branching_epidemics_give_the_stored_medians_and_the_manual_has_those():
+    branching = runpy.run_path(str(ROOT / "tools/branching.py"))
+    for name in ("No effect, a trend", "The law"):
+        found = branching["summary"](*branching["WORLDS"][name], 15)
+        assert found["instrumented"] == pytest.approx(BRANCHING.instrumented[name], abs=0.12)
+    manual = (ROOT / "docs/methods.md").read_text().replace("−", "-")
+    for name, row in BRANCHING.iterrows():
+        exponents = " | ".join(f"{round(value, 2) + 0.0:.2f}" for value in row[["truth", "pooled", "instrumented"]])
+        assert f"| {name} | {exponents} | {row.covered:.0%} | {row.as_flat:.1%} |" in manual

@@ -28,14 +28,16 @@ def _between_places(published: float) -> str:
     """What the stored exponents of notebook 16, which need downloads, say of the paper's."""
     table = pd.read_csv(REFERENCE / "measured_infections/measured_exponents.csv", index_col=[0, 1]).round(2)
     within, equal = (interval(dict(table.iterrows())[row], "instrumented") for row in (WITHIN, EQUAL_TESTS))
-    abroad = table.query("infections_from == 'survey' and not data.str.contains('false positives')").instrumented
+    abroad = table.query("infections_from == 'survey'").instrumented
     return (
         "So we compare places, and correct for errors in their incidence. These estimates are stored, and France's is "
         f"of the default fit. Between its regions in one week the exponent is **{estimate(*within)}**, where 0 would "
-        f"mean no effect. Surveys abroad give {span(abroad, '+.2f')}. Between places, then, **{number(published)} is "
-        f"{'probably too steep' if published < min(within[1], abroad.min()) else 'not ruled out'}**. Between regions "
-        f"that tested equally it is {'not ' * (equal[1] <= published <= equal[2])}excluded: there we find "
-        f"{estimate(*equal)}. Errors that our measures share could hide an effect, or make one."
+        f"mean no effect. Surveys abroad give {span(abroad, '+.2f')}, with and without assumed false positives. "
+        f"Between places, then, **{number(published)} is "
+        f"{'probably too steep' if published < min(within[1], abroad.min()) else 'not ruled out'}**. At equal tests "
+        f"per head it is {'not ' * (equal[1] <= published <= equal[2])}excluded: there we find "
+        f"{estimate(*equal)}. In simulations our correction comes out a little too flat. And errors that our measures "
+        "share could hide an effect, or make one."
     )
 
 
