@@ -28,7 +28,7 @@ ARGUMENTS = {
     "admitted_share fatality_share asymptomatic_share incubation_delay admission_delay death_delay test_delay "
     "antibody_delay antibody_half_life swab_days infected_before "
     "deaths_recorded tests survey_bias start end empty column where counts absent gaps weeks encoding "
-    "date_order not_cumulative seed progress refit sheet",
+    "date_order not_cumulative seed progress refit sheet spread",
 }
 FLAGS = {
     "data": "",
@@ -41,7 +41,7 @@ FLAGS = {
     "--death-delay --test-delay --antibody-delay --antibody-half-life --swab-days --infected-before "
     "--deaths-recorded --tests --survey-bias --start --end --empty "
     "--column --where --encoding --counts --absent --gaps --weeks --date-order --not-cumulative --seed "
-    "--sheet --out",
+    "--sheet --spread --out",
 }
 PARAMETERS = {
     "00_overview": "results out",
@@ -60,7 +60,7 @@ PARAMETERS = {
     "admitted_share fatality_share asymptomatic_share incubation_delay admission_delay death_delay test_delay "
     "antibody_delay antibody_half_life swab_days infected_before "
     "deaths_recorded tests survey_bias start end empty column where counts absent gaps weeks encoding "
-    "date_order not_cumulative seed sheet out",
+    "date_order not_cumulative seed sheet spread out",
     "12_england": "fit admission_delay test_delay seed out",
     "13_validation": "seed out",
     "14_countries": "place until people seed workers out",

@@ -22,7 +22,7 @@ MOST_DRIFT = 0.3
 LOG_SD_BY_REGION = log_sd_of(1.5)
 AGE_MIX, AGE_MIX_DRIFT = log_sd_of(2), 0.1  # how far a band's part in the infections is from that expected
 GROWTH_STEP = 0.01  # the daily change in the growth rate
-LOCKDOWN = 0.16  # the change in daily growth that the last days may hide; 0.12 missed one simulated lockdown in six
+LOCKDOWN = 0.16  # the change in daily growth that the last days may hide; with less, intervals miss a lockdown
 
 
 class Region(NamedTuple):

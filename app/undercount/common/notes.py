@@ -8,6 +8,7 @@ class Kind(Flag):
     WARNING = auto()  # on something that may well change the answer
     READ = auto()  # what one file held, for the user to compare with what they know
     YOUNG = auto()  # the population is so young that its deaths are a poor guide
+    LIMIT = auto()  # what the answer must not be read without
 
 
 class Note(str):

@@ -36,13 +36,17 @@ class Parameter:
             if self.kind == "bool":
                 return _WORDS[str(given).strip().lower()]
         except (ValueError, KeyError):
-            raise InputError(f"Parameter {self.name} cannot be {str(given).strip()!r}: give {self.expected}.") from None
+            text = str(given).strip()
+            place = f" It was looked for at {Path(text).absolute()}." if self.allowed in ("file", "folder") else ""
+            raise InputError(f"Parameter {self.name} cannot be {text!r}: give {self.expected}.{place}") from None
         return _literal(given) if isinstance(given, str) and "str" not in self.kind.partition("[")[0] else given
 
     def _as_text(self, given: object) -> str:
-        """papermill's -y and -f pass lists, booleans and None."""
-        if isinstance(given, list | tuple):
-            return ",".join(map(str, given))
+        """papermill's -y and -f pass lists, booleans and None. From Python, it passes a tuple or a set as text."""
+        listed = _literal(given) if isinstance(given, str) and given.startswith(("(", "[", "{")) else given
+        if isinstance(listed, list | tuple | set):
+            text = ",".join(map(str, listed))
+            return text.replace(",", ", ") if re.fullmatch(r"\d+,\d+", text) else text  # or it would be a decimal comma
         if isinstance(given, bool) and "yes" in self.allowed.split(" | "):
             return "yes" if given else "no"
         if given is None:
@@ -89,7 +93,7 @@ def _literal(text: str) -> Any:
     """The value of a Python literal. Any other text stays as it is."""
     try:
         return ast.literal_eval(text)
-    except (ValueError, SyntaxError):
+    except (ValueError, SyntaxError, TypeError):
         return text
 
 

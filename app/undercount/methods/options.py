@@ -4,12 +4,15 @@ Each parameter is annotated with one `Option`. Nothing here is slow to import, s
 """
 
 import inspect
+import re
+import sys
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
-from functools import wraps
+from functools import partial, wraps
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, ParamSpec, TypeAlias, TypeVar
 
-from undercount.common.errors import check_choice, check_range
+from undercount.common.errors import InputError, check_choice, check_range
+from undercount.methods import remedies
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -45,7 +48,12 @@ Column = Annotated[
 ]
 Where = Annotated[
     Pairs,
-    Option("The rows to keep. A prefix such as deaths: names one file.", READING, "HEADER[!]=VALUE", repeats=True),
+    Option(
+        "The rows to keep, or a limit such as age<18. A prefix such as deaths: names one file.",
+        READING,
+        "HEADER[!<>]=VALUE",
+        repeats=True,
+    ),
 ]
 Encoding = Annotated[
     str | None,
@@ -68,17 +76,28 @@ def of(function: Callable[..., Any]) -> dict[str, tuple[Option, Any]]:
 
 
 def method(function: Callable[P, R]) -> Callable[P, R]:
-    """Check each argument against its option, and list the options in the docstring."""
+    """Check each argument against its option, and list the options in the docstring.
+
+    A caller that has a `page`, and the options as its variables, is a notebook: its messages name those, not flags.
+    """
     options, signature = of(function), inspect.signature(function)
 
     @wraps(function)
     def checked(*arguments: P.args, **keywords: P.kwargs) -> R:
-        for name, value in signature.bind(*arguments, **keywords).arguments.items():
-            option, default = options[name]
-            left_out = default is None and (value is None or (isinstance(value, str) and not value))
-            if not left_out:
-                option.check(name, value)
-        return function(*arguments, **keywords)
+        given = signature.bind(*arguments, **keywords).arguments
+        in_notebook = sys._getframe(1).f_globals.keys() >= {"page", "column", "where"}
+        reword = partial(remedies.for_notebook, options, given)
+        try:
+            for name, value in given.items():
+                option, default = options[name]
+                left_out = default is None and (value is None or (isinstance(value, str) and not value))
+                if not left_out:
+                    option.check(name, value)
+            found: Any = function(*arguments, **keywords)
+        except InputError as error:
+            error.args = (reword(str(error)),) if in_notebook else error.args
+            raise
+        return found._in_notebook(reword) if in_notebook else found
 
     described = (
         textwrap.fill(f"{name}: {option.help} {' | '.join(option.choices)}", 110, subsequent_indent="    ")
@@ -109,8 +128,9 @@ def parameters_cell(function: Callable[..., Any]) -> str:
             allowed = " | ".join(option.choices)
         elif not isinstance(default, bool):
             default = ""
+        words = re.sub(r"\d+[/:]\d+|[\d.]+-[\d.]+\d|age<18", r'"\g<0>"', words).replace("--by", "`by`")
         if option.repeats:
-            words += f". As for {flag(name)}, with commas"
+            words += ". One text, with commas between several"
         literal = f'"{default}"' if isinstance(default, str) else default
         if option.group:
             lines.append(f"{name}: {type(default).__name__} = {literal}  # {words}{f' [{allowed}]' if allowed else ''}")

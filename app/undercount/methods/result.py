@@ -1,12 +1,16 @@
 """What the results of both methods share."""
 
 from base64 import b64encode
+from collections.abc import Callable
+from dataclasses import replace
 from html import escape
 from pathlib import Path
+from typing import Any
 
-from undercount.common.notes import Kind, of_kind
+from undercount.common.notes import Kind, Note, of_kind
 from undercount.common.style import alternative_text, png
-from undercount.display.result import Model
+from undercount.common.text import interval
+from undercount.display.result import Model, Number
 from undercount.display.tables import notes_html
 
 
@@ -19,6 +23,8 @@ class Result(Model):
 
     notes: list[str]
     _inputs: tuple[Path, ...]
+    _reword: Callable[[str], str]
+    _for_notebook: tuple[str, ...] = ()  # warnings that the command has no need of
 
     @property
     def answer(self) -> str:
@@ -30,6 +36,11 @@ class Result(Model):
         return of_kind(self.notes, Kind.WARNING)
 
     @property
+    def limits(self) -> list[str]:
+        """The notes that the answer must not be read without."""
+        return of_kind(self.notes, Kind.LIMIT)
+
+    @property
     def read(self) -> list[str]:
         """The notes on what each file held, to compare with what you know of it."""
         return of_kind(self.notes, Kind.READ)
@@ -37,6 +48,14 @@ class Result(Model):
     @property
     def synthetic(self) -> bool:
         return any(file.name.startswith("synthetic_") for file in self._inputs)
+
+    def _in_notebook(self: Any, reword: Callable[[str], str]) -> Any:
+        """The same, with its remedies reworded."""
+        notes = [Note(reword(note), getattr(note, "kind", Kind.PLAIN)) for note in self.notes]
+        return replace(self, notes=[*notes, *self._for_notebook], _reword=reword)
+
+    def _percent(self, name: str, row: Any, column: str, unit: str = "%") -> Number:
+        return Number(name, unit + ", synthetic" * self.synthetic, *interval(row, column, 100))
 
     def __repr__(self) -> str:
         return "\n".join([self.answer, *self.warnings])
@@ -49,7 +68,7 @@ class Result(Model):
             images += (
                 f'<img src="{source}" alt="{escape(alternative_text(figure))}" style="max-width: min(100%, 48em)">'
             )
-        return f"<p>{escape(self.answer)}</p>{images}{notes_html(self.warnings)}"
+        return f"<p>{escape(self.answer)}</p>{images}{notes_html(self.limits + self.warnings)}"
 
     def _repr_html_(self) -> str:
         return self.html("")

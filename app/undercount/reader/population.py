@@ -11,7 +11,7 @@ from undercount.reader.columns.synonyms import column_key
 from undercount.reader.tables import wide
 from undercount.reader.tables.table import Table
 
-ROLES = ("region", "age", "sex", "variable", "level")  # that a population has a use for
+ROLES = ("region", "age", "age_unit", "sex", "variable", "level")  # that a population has a use for
 
 
 class Population(NamedTuple):

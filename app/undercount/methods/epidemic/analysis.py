@@ -1,6 +1,6 @@
 """One call of `detection`: the fit, and then what the user must be told about it."""
 
-from undercount.methods.epidemic import by_tests, cautions, notes, outcome
+from undercount.methods.epidemic import backlogs, by_tests, cautions, notes, outcome
 from undercount.methods.epidemic.given import Given
 from undercount.methods.epidemic.outcome import Outcome, Prepared
 from undercount.methods.epidemic.pooling import Pool
@@ -23,6 +23,8 @@ def analyse(given: Given, shared_age_mix: bool = True, files: Files | None = Non
     found = outcome.fit(prepared, given.run)
     assumed, tables = prepared.assumed, found.tables
     tables["rates"], on_tests = by_tests.added(tables["rates"], prepared.files, found.regions, assumed)
+    faults = [fault for region in found.regions for fault in region.misreported]
+    sets_level = len(assumed.shares) == 1 and not found.anchors
     return Detection(
         **tables,
         failed=found.failed,
@@ -33,6 +35,7 @@ def analyse(given: Given, shared_age_mix: bool = True, files: Files | None = Non
         _covid=() if found.anchors or notes.known_shares(assumed) else tuple(assumed.published()),
         _french=any(table.adapted for table in prepared.files.tables.values()),
         _pool=found.pool,
+        _left_out=backlogs.on_the_answer(faults, prepared.files.places, prepared.files.tables, sets_level),
     )
 
 
@@ -48,6 +51,7 @@ def _on_the_answer(given: Given, prepared: Prepared, found: Outcome) -> list[str
     return [
         notes.level(assumed, found.tables["surveys"]),
         *notes.covid_values(assumed, set(prepared.surveyed)),
+        *(cautions.on_deaths_alone(assumed) if _rests_on_deaths(given, prepared, found) else []),
         *(cautions.on_deaths(found.regions) if _rests_on_deaths(given, prepared, found) else []),
         *(cautions.on_tests(cautions.beside_tests(rates)) if has_second_opinion else []),
         *cautions.on_reporting(found.regions),

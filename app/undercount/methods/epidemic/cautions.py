@@ -8,9 +8,9 @@ from undercount.backcalculation.model import Assumptions
 from undercount.backcalculation.reporting import Misreported
 from undercount.backcalculation.unknowns import Region
 from undercount.backcalculation.weekly import SHARES
-from undercount.common.notes import Kind, warning
+from undercount.common.notes import Kind, Note, warning
 from undercount.common.text import listing, share
-from undercount.methods.epidemic import preparing
+from undercount.methods.epidemic import backlogs, preparing
 from undercount.methods.epidemic.fitting import UNMET, FittedShare
 from undercount.methods.epidemic.notes import OPTIONS, WHO, where
 
@@ -154,6 +154,15 @@ def on_deaths(regions: list[Region]) -> list[str]:
     ]
 
 
+def on_deaths_alone(assumed: Assumptions) -> list[str]:
+    """For a level that rests on the published fatality ratio."""
+    text = (
+        "From deaths alone, the number infected is only a lower bound outside high-income countries, and the share "
+        "found an upper bound. Surveys there have often found several times the infections that deaths imply."
+    )
+    return [Note(text, Kind.LIMIT)] if list(assumed.shares) == ["deaths"] else []
+
+
 def beside_tests(rates: pd.DataFrame) -> pd.DataFrame:
     """The last week of each region that has enough data and both estimates."""
     return rates[flags.supported(rates)].dropna(subset="infected_by_tests").groupby("region", sort=False).tail(1)
@@ -202,8 +211,8 @@ def on_reporting(regions: list[Region]) -> list[str]:
         notes.append(
             warning(
                 f"some counts are far above all around them, as a backlog or a slip would be: {listing(wild, 6)}. "
-                "They do not enter the fit, and the weeks that they touch are flagged. If you know their true dates, "
-                "move them there."
+                "They do not enter the fit, and the weeks that they touch are flagged. If they were real and late, "
+                f"give {backlogs.options([fault for fault, _ in faults if fault.wild])}"
             )
         )
     if late := [named(*each) for each in faults if not each[0].wild]:

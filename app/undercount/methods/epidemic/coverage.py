@@ -1,4 +1,4 @@
-"""Whether the population is that of the people whom the counts cover."""
+"""Whether the files cover the same people, and the same weeks."""
 
 from undercount.common.errors import InputError
 from undercount.common.text import listing
@@ -15,6 +15,7 @@ def check(people: Table, places: list[Place], counts: dict[str, Counts]) -> None
         _refuse_too_few(people, place)
     _warn_of_ages(people, counts)
     _warn_of_cuts(people, counts)
+    _warn_of_weeks(counts)
     if places[0].key == ALL and (region := people.find("region")):
         for each in counts.values():
             _warn_of_regions(people, region, each)
@@ -55,6 +56,16 @@ def _warn_of_regions(people: Table, region: str, counts: Counts) -> None:
                 f"its regions were added up, as were those of the {counts.layout.role}, but only one of the two has "
                 f"{listing(odd, 8)}. Unless these are other spellings, give both the same regions."
             )
+
+
+def _warn_of_weeks(counts: dict[str, Counts]) -> None:
+    """Where nothing said how a file's weeks run, and the other reading would put them in step with another file's."""
+    last_days = {role: set((c.rows.start[c.rows.span == 7].dt.day_of_week + 6) % 7) for role, c in counts.items()}
+    for each in counts.values():
+        weekday, option = each.table.other_weeks or (None, "")
+        if others := [role for role, days in last_days.items() if days == {weekday}]:
+            doubt = f"nothing says how its weeks run, and they are now a day out of step with the {listing(others)}."
+            each.table.warn(f"{doubt} If they are the same weeks, give {option}")
 
 
 def _warn_of_cuts(people: Table, counts: dict[str, Counts]) -> None:

@@ -124,7 +124,11 @@ def detection(
     ] = None,
     weeks: Annotated[
         str | None,
-        Option("The calendar of numbered weeks. jan1 counts from 1 January.", READING, choices=("iso", "mmwr", "jan1")),
+        Option(
+            "The calendar of the weeks. mmwr begins on Sunday, jan1 on 1 January.",
+            READING,
+            choices=("iso", "mmwr", "jan1"),
+        ),
     ] = None,
     encoding: Encoding = None,
     date_order: Annotated[
@@ -140,6 +144,12 @@ def detection(
     progress: Annotated[bool, Option("Show a progress bar.")] = False,
     refit: Annotated[bool, Option("Repeat the fit under other assumptions, for `sensitivity`.")] = True,
     sheet: Sheet = None,
+    spread: Annotated[
+        Pairs,
+        Option(
+            "A series and the day of its backlog, to share among the earlier days.", MORE, "ROLE=DATE", repeats=True
+        ),
+    ] = None,
 ) -> "Detection":
     """Estimate, week by week, how many were infected and what share of them testing found.
 
@@ -161,9 +171,8 @@ def detection(
     from undercount.methods.epidemic import analysis  # slow to import
 
     sources = Sources(admissions, deaths, cases, population, serology, prevalence, tests, contacts, country)
-    layout = Layout(
-        column, where, counts, start, end, empty, absent, gaps, weeks, encoding, date_order, not_cumulative, sheet
-    )
+    rules = start, end, empty, absent, gaps, weeks, encoding, date_order, not_cumulative
+    layout = Layout(column, where, counts, *rules, sheet, spread)
     delays = Delays(incubation_delay, admission_delay, death_delay, test_delay, antibody_delay, antibody_half_life)
     epidemic = Epidemic(
         cases_are,

@@ -38,6 +38,7 @@ class Layout(NamedTuple):
     date_order: str | None
     not_cumulative: bool
     sheet: Pairs
+    spread: Pairs
 
 
 class Delays(NamedTuple):

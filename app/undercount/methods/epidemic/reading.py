@@ -7,9 +7,10 @@ import pandas as pd
 
 from undercount.common.errors import InputError, check_choice
 from undercount.methods import accounts
-from undercount.methods.epidemic import coverage
+from undercount.methods.epidemic import backlogs, coverage
 from undercount.methods.epidemic.given import Given, Layout
 from undercount.reader import population
+from undercount.reader.cells import ages
 from undercount.reader.columns import lacking, regions
 from undercount.reader.columns.hints import Hints, Pairs, pairs
 from undercount.reader.columns.regions import ALL
@@ -90,7 +91,7 @@ def read(given: Given, by_age: list[str]) -> Files:
         raise InputError("--contacts and --country both say who meets whom. Give one of the two.")
     sources = {role: source for role in (*FILES, TESTS) if (source := getattr(named, role)) is not None}
     hints = Hints.given(layout.column, layout.where, layout.encoding, ROLES, layout.sheet)
-    rules = _rules(layout)
+    hints.date_order, rules = layout.date_order, _rules(layout)
     declared = declared_kinds(layout.counts, list(sources))
     tables = {role: _open(source, role, hints) for role, source in sources.items()}
     people, series = tables["population"], [role for role in (*SERIES, TESTS) if role in tables]
@@ -110,6 +111,7 @@ def read(given: Given, by_age: list[str]) -> Files:
     matched = matching.match(peopled, population.read_population(people), aliases)
     age_coverage.check(counts, people, by_age)
     coverage.check(people, matched, counts)
+    backlogs.spread(layout, matched, tables)
     surveys = {
         role: matching.placed(
             prevalence.read_surveys(tables[role], rules.date_order, rules.weeks), matched, aliases, unpeopled
@@ -150,6 +152,9 @@ def _columns(tables: dict[str, Table], kind: dict[str, str | None], hints: Hints
             wide.regions_to_rows(tables[role], role, {label for label in places if not totals.is_total(label)})
     regions.choose(list(tables.values()))
     layouts = {role: count_columns.of_counts(tables[role], role, kind[role]) for role in kind}
+    for table in tables.values():
+        if (age := table.find("age")) and (meant := ages.open_ends(table, age)):
+            table.cells = table.cells.assign(**{age: table.keys(age).map(meant).fillna(table.cells[age])})
     lacks = [*(lack for each in layouts.values() for lack in each.lacks), *lacks]
     lacks += matching.population_lacks(people, added_up)
     lacks += [lack for role in SURVEYS if role in tables for lack in prevalence.lacks(tables[role])]

@@ -1,9 +1,11 @@
 """What `detection` returns."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
+from math import nan
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +16,7 @@ from undercount.backcalculation.weekly import SHARES
 from undercount.common.france import named
 from undercount.common.style import labelled
 from undercount.common.text import listing, number, percent, share
+from undercount.display.result import Number
 from undercount.methods import options
 from undercount.methods.epidemic import figures, preparing, report
 from undercount.methods.epidemic.pooling import Pool
@@ -39,6 +42,8 @@ class Detection(Result):
     _at_least: bool = field(default=False, repr=False)  # whether only the lower end of `infected` can be trusted
     _covid: tuple[str, ...] = field(default=(), repr=False)  # the series whose level is set by COVID-19's severity
     _french: bool = field(default=False, repr=False)  # whether the regions have our short names for those of France
+    _left_out: str = field(default="", repr=False)  # what the answer says of backlogs
+    _reword: Callable[[str], str] = field(default=str, repr=False, compare=False)  # the remedies in the answer
 
     def period(self, first: str | date, last: str | date, from_age: int = 0) -> pd.Series:
         """All regions together, over the weeks whose Thursday lies between two dates, flagged or not.
@@ -71,7 +76,16 @@ class Detection(Result):
             text = f"The intervals are too wide for an answer. {text}"
         elif flags.has(weeks, flags.SEVERITY).any():
             text = f"Some weeks contradict the assumed severity, so this is in doubt. {text}"
-        return labelled(f"{text}{self._second_opinion(day)}{self._rests_on()}", self.synthetic)
+        text += f"{self._left_out}{self._second_opinion(day)}{self._rests_on()}"
+        return labelled(self._reword(text), self.synthetic)
+
+    @property
+    def numbers(self) -> list[Number]:
+        """Those of the answer. They are empty if no week has enough data."""
+        whole = self._pool.overall()
+        row = whole[0] if whole else defaultdict(lambda: nan)
+        rate = self._percent("Found by testing", row, "rate", f"% of {self.counted}")
+        return [self._percent("Infected", row, "infected", "% of people"), rate]
 
     def _rests_on(self) -> str:
         if not self._covid:

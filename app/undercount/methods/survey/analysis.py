@@ -2,7 +2,7 @@
 
 from undercount.common.errors import InputError
 from undercount.methods.result import files_among
-from undercount.methods.survey import assumptions, reading
+from undercount.methods.survey import assumptions, notes, reading
 from undercount.methods.survey.estimates import Estimates
 from undercount.methods.survey.given import Adjustment, Assay, Sources
 from undercount.methods.survey.result import Serosurvey
@@ -25,4 +25,6 @@ def analyse(sources: Sources, assay: Assay, adjustment: Adjustment) -> Serosurve
     )
     found = Estimates(files, test, how, adjustment.groups)
     inputs = files_among(sources.survey, sources.population)
-    return Serosurvey(found.prevalence, found.notes, inputs, found.overall)
+    return Serosurvey(
+        found.prevalence, found.notes, inputs, found.overall, *notes.on_cutoff(files, coding, assay.cutoff)
+    )

@@ -63,14 +63,14 @@ def _codes(given: object) -> list[str]:
 
 
 def coding(positive: object, negative: object, cutoff: float | str | None, equivocal: str) -> Coding:
-    text = "" if cutoff is None else str(cutoff).replace(",", ".")
+    text = "" if cutoff is None else re.sub(r"(?<![\d.])1 ?[:/] ?(?=\d)", "", str(cutoff).replace(",", "."))
     try:
         ends = [float(end) for end in re.split(r"(?<=\d) ?(?:-|to) ?", text) if text]
         if len(ends) > 2 or sorted(ends) != ends or not all(map(isfinite, ends)):
             raise ValueError
     except ValueError:
         raise InputError(
-            f"--cutoff cannot be {cutoff!r}: give a number, or an equivocal zone such as 0.8-1.1."
+            f"--cutoff cannot be {cutoff!r}: give a number, a dilution such as 1:40, or a zone such as 0.8-1.1."
         ) from None
     found = Coding(_codes(positive), _codes(negative), ends, equivocal)
     if ends and (found.positive or found.negative):

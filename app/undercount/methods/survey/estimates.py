@@ -43,7 +43,7 @@ class Estimates:
         self.files, self.test, self.how = files, test, how
         survey, self.everyone = files.survey, np.ones(len(files.survey.counts), bool)
         self.kind = (groups or self._kind_of_groups()) if survey.by else ""
-        self.notes = wording.design(files, self._design(self.everyone), how, self.kind)
+        self.notes = wording.design(files, self._design(self.everyone), how, self.kind, test)
         self.overall = pd.DataFrame(columns=COLUMNS)
         if not survey.by:
             self.prevalence = self._table(

@@ -57,7 +57,7 @@ def serosurvey(
     ] = None,
     cutoff: Annotated[
         float | str | None,
-        Option("Titres from this on are positive. 0.8-1.1 gives an equivocal zone.", READING, "NUMBER"),
+        Option("Titres from this on, such as 1:40, are positive. 0.8-1.1 gives an equivocal zone.", READING, "NUMBER"),
     ] = None,
     equivocal: Annotated[
         str, Option("How equivocal results count.", READING, choices=("exclude", "positive", "negative"))

@@ -1,13 +1,23 @@
 """What a user must be told about a prevalence."""
 
-from math import isnan
+import re
+import shlex
+from math import isinf, isnan, log2
+from pathlib import Path
 from typing import Any
 
-from undercount.common.text import listing, several
+from undercount.common.notes import Kind, Note, warning
+from undercount.common.text import listing, number, several
 from undercount.methods import accounts
 from undercount.methods.survey.reading import Files
 from undercount.methods.survey.weighing import Weighting
-from undercount.reader.surveys.strata import PEOPLE
+from undercount.reader.cells import ages, labels, numbers
+from undercount.reader.columns.lacking import column_option
+from undercount.reader.columns.synonyms import SYNONYMS
+from undercount.reader.surveys.results import Coding
+from undercount.reader.surveys.strata import PEOPLE, Strata
+from undercount.reader.surveys.survey import Survey
+from undercount.reader.tables.table import Table
 from undercount_equations.serology.design import Design
 from undercount_equations.serology.intervals import Accuracy
 
@@ -17,11 +27,16 @@ FIXED_WEIGHTS = (
 )
 
 
-def design(files: Files, whole: Design, how: Weighting, kind: str) -> list[str]:
+def design(files: Files, whole: Design, how: Weighting, kind: str, test: tuple[Accuracy, Accuracy]) -> list[str]:
     """What was read, how the sample was drawn and weighted, and what its groups are."""
     table, columns, strata = files.survey.table, files.layout.design, files.strata
     tables, drawn = [table, files.people.table] if files.people else [table], whole.drawn()
-    notes = [*(note for each in tables for note in each.notes), *_read(files)]
+    notes = [
+        *(note for each in tables for note in each.notes),
+        *_on_population(files, how),
+        *_read(files),
+        _on_test(test),
+    ]
     if "weight" in columns:
         notes.append(f"Column {table.headers[columns['weight']]!r} gives the sampling weights.")
     if "cluster" in columns:
@@ -45,6 +60,60 @@ def design(files: Files, whole: Design, how: Weighting, kind: str) -> list[str]:
             f"Weighted by {listing(table.headers[v] for v in strata.variables)}, by {how.named(strata.joint)}{start}.",
         ]
     return notes if "weight" in columns else [*notes, "Not weighted: no population was given."]
+
+
+def _on_test(test: tuple[Accuracy, Accuracy]) -> Note:
+    if all(each.value == 1 and isinf(each.samples) for each in test):
+        return Note("The test is taken as perfect. If it is not, give --sensitivity and --specificity.", Kind.LIMIT)
+    sensitivity, specificity = (
+        f"{number(100 * value, 4)}% ({'taken as known' if isinf(size) else f'{value * size:.0f} of {size:.0f}'})"
+        for value, size in test
+    )
+    return Note(f"Corrected for a sensitivity of {sensitivity} and a specificity of {specificity}.", Kind.LIMIT)
+
+
+def on_cutoff(files: Files, coding: Coding, typed: object) -> tuple[str, tuple[str, ...]]:
+    """The cut-off as a dilution, if the titres are written so or double, and a warning if YAML may have misread it."""
+    cells = files.survey.uncombined.cells[files.layout.values["result"]].unique() if coding.cutoff else []
+    titres = [found for cell in cells if (found := re.fullmatch(r"\W*(1 ?[:/] ?)?([1-9]\d*)", labels.shown(cell)))]
+    dilutions = {int(found[2]) for found in titres}
+    double = len(dilutions) > 2 and all(log2(each / min(dilutions)).is_integer() for each in dilutions)
+    if not (double or any(found[1] for found in titres)):
+        return "", ()
+    cutoff = coding.cutoff[-1]
+    text = f'YAML reads 1:{cutoff - 60:g} as {cutoff:g}. If you meant that dilution, write cutoff: "1:{cutoff - 60:g}"'
+    return f"1:{cutoff:g}", (warning(text),) if cutoff - 60 in dilutions and ":" not in str(typed) else ()
+
+
+def _on_population(files: Files, how: Weighting) -> list[str]:
+    """A column that splits the population but not the weights may be one that the survey has under another header."""
+    if how.strata or not (files.people and files.strata):
+        return []
+    table, keys, notes = files.people.table, list(files.strata.columns), list[str]()
+    others = [column for column in files.people.columns if column not in keys]
+    for column in sorted(others, key=lambda column: (numbers.is_numeric(table, column), table.cells[column].nunique())):
+        is_margin = not files.strata.joint and (table.cells[column] == "").all()
+        if is_margin or table.cells.duplicated([*keys, column]).sum() < table.cells.duplicated(keys).sum():
+            keys.append(column)
+            chosen = shlex.quote(",".join(files.survey.table.headers[each] for each in files.strata.variables))
+            text = f"{Path(table.name).name}: the weights ignore its column {table.headers[column]!r}."
+            remedy = _matching(files.survey, table, files.strata, column)
+            notes.append(warning(f"{text} If that is meant, give --strata {chosen}. {remedy}"))
+    return notes
+
+
+def _matching(survey: Survey, people: Table, strata: Strata, column: str) -> str:
+    """The remedy, with the survey's column that fills the most labels of this one."""
+    table, theirs = survey.uncombined, set(people.keys(column)) - {""}
+    role = "age" if ages.are_ages(theirs) else "sex" if labels.sexes(theirs) else "region"
+    if any(each in SYNONYMS[role] for each in strata.columns):
+        return "If the survey has it too, give the two columns one name."
+    free = [each for each in survey.columns if each not in strata.variables]
+    placed = {each: ages.into_bands(table.keys(each)[:5000], theirs) for each in free}
+    fits = {each: own[own.isin(theirs)].nunique() for each, own in placed.items() if own.isin(theirs).mean() > 0.75}
+    best = [each for each in fits if fits[each] == max(fits.values())]
+    ours = column_option(table, f"survey:{role}", best)
+    return f"If the survey has it too, give {ours} {column_option(people, f'population:{role}', [column])}"
 
 
 def _read(files: Files) -> list[str]:

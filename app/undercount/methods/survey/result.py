@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from undercount.common.style import labelled
 from undercount.common.text import percent
+from undercount.display.result import Number
 from undercount.methods.result import Result
 from undercount.methods.survey import figures, report
 
@@ -21,17 +22,30 @@ class Serosurvey(Result):
     notes: list[str]  # which column was taken for what, and what was left out
     _inputs: tuple[Path, ...] = field(default=(), repr=False)
     overall: pd.DataFrame = field(default_factory=pd.DataFrame)  # all groups together, if they are parts of one sample
+    _cutoff: str = field(default="", repr=False)  # such as 1:40, where the titres are dilutions
+    _for_notebook: tuple[str, ...] = field(default=(), repr=False)
+    _reword: Callable[[str], str] = field(default=str, repr=False, compare=False)
+
+    def _estimated(self) -> pd.DataFrame:
+        return (self.overall if len(self.overall) else self.prevalence).dropna(subset="prevalence")
+
+    @property
+    def numbers(self) -> list[Number]:
+        """Those of the answer: of all groups together, or else of the last."""
+        last = self._estimated().tail(1).reset_index(drop=True).reindex([0]).iloc[0]
+        return [self._percent("With antibodies", last, "prevalence"), self._percent("Tested positive", last, "crude")]
 
     @property
     def answer(self) -> str:
-        estimated = (self.overall if len(self.overall) else self.prevalence).dropna(subset="prevalence")
+        estimated = self._estimated()
         if estimated.empty:
             return "No group has an estimate."
         last = estimated.iloc[-1]
         where = f"In the last of the {len(estimated)} groups, an" if len(estimated) > 1 else "An"
         return labelled(
             f"{where} estimated {percent(last, 'prevalence')} of people have antibodies. "
-            f"Before any weighting or correction, {last.crude:.1%} tested positive.",
+            f"Before any weighting or correction, {last.crude:.1%} tested positive"
+            f"{self._cutoff and f', counting titres from {self._cutoff} on'}.",
             self.synthetic,
         )
 

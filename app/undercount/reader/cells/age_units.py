@@ -4,6 +4,7 @@ import re
 from functools import partial
 
 from undercount.reader.cells import labels
+from undercount.reader.columns.lacking import column_option
 from undercount.reader.tables.table import Table
 
 _UNITS = {  # how each is written, and how many make a year
@@ -17,37 +18,56 @@ _AGE = re.compile(r"(?!9999?\b)(\d+(?:[.,]\d+)?) ?([a-z ]*)")  # 999 stays a cod
 _BAND = re.compile(r"[<>=]+\d+|\d+( \d+|\+)")
 
 
-def _per_year(unit: str) -> float:
+def per_year(unit: str) -> float:
     """0 if this is no unit."""
     return next((count for pattern, count in _UNITS.items() if re.fullmatch(pattern, unit)), 0)
 
 
-def _in_years(cell: object, unit: str) -> object:
+def in_years(cell: object, unit: str) -> object:
     """A unit in the cell comes before `unit`. A band in months is made to say so."""
     text = labels.key(cell) if not labels.shown(cell).startswith("-") else ""
-    if (single := _AGE.fullmatch(text)) and (per_year := _per_year(single[2] or unit)):
-        return labels.shown(round(float(single[1].replace(",", ".")) / per_year, 3))
-    return f"{labels.shown(cell)} months" if _BAND.fullmatch(text) and _per_year(unit) == 12 else cell
+    if (single := _AGE.fullmatch(text)) and (count := per_year(single[2] or unit)):
+        return labels.shown(round(float(single[1].replace(",", ".")) / count, 3))
+    return f"{labels.shown(cell)} months" if _BAND.fullmatch(text) and per_year(unit) == 12 else cell
+
+
+def of_header(header: str) -> str:
+    return "".join(re.findall("month|week|day", header.lower())[:1])
+
+
+def _warn_of_units(table: Table) -> None:
+    """Such a column may be the unit of something else. Letters such as m and w are no sign without one for years."""
+    for column in [column for column in table.cells if any(per_year(labels.key(c)) for c in table.cells[column][:50])]:
+        keys = set(table.keys(column).unique()) - labels.MISSING
+        units = {key: per_year(key) for key in keys if per_year(key)}
+        is_clear = 1 in units.values() or max(map(len, units)) > 2
+        if is_clear and max(units.values()) > 1 and 2 * len(units) > len(keys):
+            option = column_option(table, "age_unit", [column])
+            table.warn(f"{table.headers[column]!r} holds units of time. If they are the ages', give {option}")
 
 
 def to_years(table: Table) -> None:
     if not table.candidates("age"):
+        if "age_unit" in table.told:
+            table.warn("its unit of age was not used, for want of ages. Give --column age=HEADER")
         return
     column = table.candidates("age")[0]
-    in_header = "".join(re.findall("month|week|day", table.headers[column].lower())[:1])
-    beside = next(filter(_COLUMNS.fullmatch, table.cells), "")
+    in_header = of_header(table.headers[column])
+    beside = "" if "age_unit" in table.declined else next(filter(_COLUMNS.fullmatch, [*table.told, *table.cells]), "")
+    if not beside and "age_unit" not in table.declined:
+        _warn_of_units(table)
     typed = [labels.key(cell) for cell in table.cells[column].unique()]
-    has_suffix = any(_per_year(single[2]) for single in map(_AGE.fullmatch, typed) if single)
+    has_suffix = any(per_year(single[2]) for single in map(_AGE.fullmatch, typed) if single)
     if not (in_header or beside or has_suffix):
         return
-    ages = table.each(column, partial(_in_years, unit=in_header)).astype(object)
+    ages = table.each(column, partial(in_years, unit=in_header)).astype(object)
     if beside:
         units = table.keys(beside)
-        known = {unit for unit in units.unique() if _per_year(unit)}
+        known = {unit for unit in units.unique() if per_year(unit)}
         remedy = "is not a unit of age. Write years, months, weeks or days."
         table.refuse(~units.isin(known | labels.MISSING), beside, remedy)
         for unit in known:
-            ages = ages.mask(units == unit, table.each(column, partial(_in_years, unit=unit)))
+            ages = ages.mask(units == unit, table.each(column, partial(in_years, unit=unit)))
         if (~units.isin(known) & ~table.keys(column).isin(labels.MISSING)).any():
             table.warn(f"took an age for years where {table.headers[beside]} is empty.")
     table.cells = table.cells.assign(**{column: ages}).drop(columns=beside or [])

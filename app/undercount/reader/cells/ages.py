@@ -1,14 +1,16 @@
 """Age bands as people write them: `20-64`, `[20,65)`, `(20,40]`, `65+`, `<5`, `6-11 months`."""
 
 import re
+from collections import Counter
 from functools import lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from math import inf, isinf, isnan, nan
 
+import numpy as np
 import pandas as pd
 
 from undercount.common.text import listing
-from undercount.reader.cells import calendar
+from undercount.reader.cells import age_units, calendar
 from undercount.reader.cells.labels import MISSING, key, shown
 from undercount.reader.tables.table import Table
 from undercount_equations.arrays import Array
@@ -34,7 +36,7 @@ def band(label: str) -> tuple[float, float]:
     if label.startswith(("<", "under", "less", "moins")):
         return 0, (high + ("=" in label)) * unit
     start = low * low_unit + _JUST * bool(low and re.match(r"\(|>(?!=)", label))
-    if len(found) == 1 and re.search(r"\+|>|over|plus|older|above|more|inf", label):
+    if len(found) == 1 and re.search(r"\+|>|over|plus|older|above|more|\binf(inity)?\b", label):
         return start, inf
     if label.endswith((")", "[")):  # [20,65) leaves its end out
         return start, high * unit
@@ -54,6 +56,33 @@ def is_age(label: str) -> bool:
 def are_ages(labels: set[str]) -> bool:
     """Whether these are ages, though some may be odd."""
     return sum(map(is_age, labels)) >= max(2, len(labels - MISSING) / 4)
+
+
+def open_ends(table: Table, column: str) -> dict[str, str]:
+    """By their keys: `80+` for a last band such as `80 y más`, and `<5` for a first such as `menos de 5`.
+
+    Such a label has one number, where its neighbour ends or begins, and a word that is no unit and its alone.
+    """
+    words = {label: re.findall(r"[^\W\d]+", label) for label in table.keys(column).unique() if is_age(label)}
+    unique = {word for word, uses in Counter(chain(*words.values())).items() if uses == 1}
+    odd = [label for label, own in words.items() if unique & set(own) and not age_units.per_year(" ".join(own))]
+    odd = [label for label in odd if len(_AGE.findall(label)) == 1 and band(label)[1] == band(label)[0] + 1]
+    others = sorted(band(label) for label in words if label not in odd) or [(nan, nan)]
+    found = {label: f"<{lowest(label):g}" for label in odd if band(label)[0] == others[0][0] > 0}
+    found |= {label: f"{lowest(label):g}+" for label in odd if band(label)[0] == others[-1][1]}
+    for label, meant in found.items():
+        table.note(f"took {table.spellings(column)[label]!r} for the ages {meant}.")
+    return found
+
+
+def extremes(table: Table, column: str, whole: bool) -> pd.DataFrame:
+    """The youngest and the oldest age of each row that has any. In `whole` years, the band 0-17 ends at 17."""
+    refuse_dates(table, column)
+    keys = table.keys(column).replace(open_ends(table, column))[~unknown(table, column)]
+    low, high = (keys.map({label: band(label)[end] for label in keys.unique()}).astype(float) for end in (0, 1))
+    oldest = (np.ceil(high) - 1).clip(lower=low) if whole else high - _JUST
+    exact = pd.to_numeric(keys.str.replace(",", "."), errors="coerce")
+    return pd.DataFrame({"youngest": exact.fillna(low), "oldest": exact.fillna(oldest)}).dropna()
 
 
 def lowest_in(table: Table, column: str) -> pd.Series:

@@ -129,7 +129,7 @@ def dates(table: Table, column: str, order: str | None) -> pd.Series:
             readings[0] != readings[-1],
             column,
             "is ambiguous, and no other row shows whether day or month comes first. "
-            "Give --date-order day-first or month-first.",
+            "Write it as 2020-05-11, or give --date-order day-first or month-first.",
         )
     if timed := next(filter(_HOUR.search, map(labels.shown, table.cells[column][:100])), ""):
         table.note(f"took dates such as {timed!r} for the day that is written, whatever their time and its zone.")

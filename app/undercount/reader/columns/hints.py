@@ -2,7 +2,8 @@
 
 import codecs
 import re
-from collections.abc import Iterable, Mapping
+import shlex
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from undercount.common.text import listing
 Pairs = str | Iterable[str] | Mapping[str, object] | None  # NAME=VALUE, several of those, or a dict
 NONE = "none"  # as the header of a role: no column has it
 FILES = ("survey", "population", "admissions", "deaths", "cases", "tests", "serology", "prevalence")  # as prefixes
+_SIGN = re.compile(r"(?=([<>!]?=|[<>](?!=)))")  # at each place, since a header or a label may hold one too
 
 
 def pairs(option: str, given: Pairs, form: str) -> list[tuple[str, str]]:
@@ -27,7 +29,7 @@ def pairs(option: str, given: Pairs, form: str) -> list[tuple[str, str]]:
     return [(name.strip(), value.strip()) for name, _, value in found]
 
 
-def _unprefixed(name: str) -> tuple[str, str]:
+def unprefixed(name: str) -> tuple[str, str]:
     """The file that a name such as `deaths:outcome` is for, if it names one, and the rest."""
     file, sign, rest = name.partition(":")
     return (file.strip().lower(), rest.strip()) if sign and file.strip().lower() in FILES else ("", name)
@@ -37,25 +39,34 @@ def _sheets(given: Pairs) -> dict[str, str]:
     texts = re.split(r"[;,](?=[^;,]+:)", given) if isinstance(given, str) else given or []
     if isinstance(texts, Mapping):
         texts = [f"{file}:{name}" for file, name in texts.items()]
-    return dict(_unprefixed(str(text)) for text in texts)
+    return dict(unprefixed(str(text)) for text in texts)
+
+
+def _conditions(given: Pairs) -> list[str]:
+    """Each as one text. A dict's key may end in its sign, as in `{"age<": 18}`."""
+    if isinstance(given, Mapping):
+        given = [f"{name}{'' if name[-1:] in '<>=' else '='}{value}" for name, value in pairs("where", given, "")]
+    texts = re.split(r"[;,](?=[^;,=]+=|[^;,]*\w *[<>≤≥])", given) if isinstance(given, str) else given or []
+    return [str(text).strip().replace("≤", "<=").replace("≥", ">=") for text in texts if str(text).strip()]
 
 
 class Condition(NamedTuple):
     header: str
+    sign: str
     value: str
-    excludes: bool  # as in HEADER!=VALUE
     names_file: bool
-    given: tuple[str, str]
+    given: str
 
 
 @dataclass
 class Hints:
     columns: list[tuple[str, str]] = field(default_factory=list)  # role and header; a role may have a prefix
-    where: list[tuple[str, str]] = field(default_factory=list)  # header, perhaps with a prefix and a `!`, and value
+    where: list[str] = field(default_factory=list)  # as typed: only a file's headers tell which sign is the one
     encoding: str | None = None
     sheets: dict[str, str] = field(default_factory=dict)  # by the file that each is for, or the empty string
-    used: set[tuple[str, str]] = field(default_factory=set)  # the pairs that some file had a use for
+    used: set[object] = field(default_factory=set)  # the pairs and conditions that some file had a use for
     seen: dict[str, tuple[str, list[str]]] = field(default_factory=dict)  # each file's name and headers, by its use
+    date_order: str | None = None
 
     @classmethod
     def given(
@@ -63,7 +74,7 @@ class Hints:
     ) -> "Hints":
         columns = [(role.lower().replace("-", "_"), header) for role, header in pairs("column", column, "ROLE=HEADER")]
         for role, _ in columns:
-            if _unprefixed(role)[1] not in roles:
+            if unprefixed(role)[1] not in roles:
                 raise InputError(
                     f"--column: {role!r} is not a role. Write ROLE=HEADER, with one of {listing(roles, 30)}. "
                     "A prefix such as population: keeps it to one file."
@@ -72,30 +83,27 @@ class Hints:
             codecs.lookup(encoding or "utf-8").incrementaldecoder().decode(b"") + ""
         except (LookupError, TypeError):
             raise InputError(f"--encoding cannot be {encoding!r}: give a name such as cp1251 or shift_jis.") from None
-        declined = {(role, header) for role, header in columns if header.lower() == NONE}  # these need no file
-        return cls(columns, pairs("where", where, "HEADER=VALUE"), encoding, _sheets(sheet), declined)
+        declined: set[object] = {(role, header) for role, header in columns if header.lower() == NONE}  # need no file
+        return cls(columns, _conditions(where), encoding, _sheets(sheet), declined)
 
     def columns_of(self, what: str) -> list[tuple[str, str, tuple[str, str]]]:
         """Role, header and the pair as given. A pair that names this file takes the place of others for its role."""
-        parsed = [(*_unprefixed(name), header, (name, header)) for name, header in self.columns]
+        parsed = [(*unprefixed(name), header, (name, header)) for name, header in self.columns]
         own = {role for file, role, _, _ in parsed if file == what}
         return [(role, header, given) for file, role, header, given in parsed if file == (what if role in own else "")]
 
-    def conditions_of(self, what: str) -> list[Condition]:
-        found = []
-        for name, value in self.where:
-            file, header = _unprefixed(name)
+    def readings_of(self, what: str) -> Iterator[list[Condition]]:
+        """The ways to read each condition that is for this file, from the longest header to the shortest."""
+        for given in self.where:
+            file, text = unprefixed(given)
+            parts = [(text[: at.start()], at[1], text[at.end(1) :].strip()) for at in _SIGN.finditer(text, 1)]
             if file in ("", what):
-                found.append(
-                    Condition(header.removesuffix("!"), value, header.endswith("!"), bool(file), (name, value))
-                )
-        return found
+                yield [Condition(*each, bool(file), given) for each in parts[::-1]]
 
     def unused(self) -> list[str]:
         """A sentence for each option that no file had a use for."""
-        options = {
-            "--column {}={} fits no file: none has that header and a use for that role.": self.columns,
-            "--where {}={} fits no file: none has that header.": self.where,
-            "--sheet {1} fits no file: none has a visible sheet of that name.": list(self.sheets.items()),
-        }
-        return [text.format(*pair) for text, given in options.items() for pair in given if pair not in self.used]
+        options = [(pair, "column", "=".join(pair), "that header and a use for that role") for pair in self.columns]
+        options += [(pair, "sheet", pair[1], "a visible sheet of that name") for pair in self.sheets.items()]
+        conditions = [(text, "where", text, "that header before =, !=, <, <=, > or >=") for text in self.where]
+        unused = [each[1:] for each in (*options, *conditions) if each[0] not in self.used]
+        return [f"--{option} {shlex.quote(text)} fits no file: none has {lack}." for option, text, lack in unused]

@@ -48,7 +48,7 @@ def lacks(table: Table, others: list[str]) -> list[Lack]:
     if table.find("region") or "region" in table.declined or not _could_be_region(table, others[0]):
         value = spelt.get(table.what, "VALUE")  # such as `deaths`, among indicators
         return [*found, Lack(table, f"{repeat}, so keep one kind of row", where_option(header, value))]
-    what = f"no column region, though {repeat} (to keep only one, give --where {header}=VALUE)"
+    what = f"no column region, though {repeat} (to keep only one, give {where_option(header)})"
     return [*found, Lack(table, what, column_option(table, "region", others))]
 
 

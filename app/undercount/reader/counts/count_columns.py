@@ -13,7 +13,7 @@ from undercount.reader.tables.table import UNNAMED, Table
 SERIES = ("admissions", "deaths", "cases")
 ONSET = "onset|symptom"  # in the header of a date
 TESTS = "tests"  # a series that may be smooth or fractional, and in which a zero is missing
-ROLES = ("date", "week", *WEEK_ROLES, "year", "region", "age", "sex")  # that a table of counts has a use for
+ROLES = ("date", "week", *WEEK_ROLES, "year", "region", "age", "age_unit", "sex")  # that counts have a use for
 
 
 class CountColumns(NamedTuple):

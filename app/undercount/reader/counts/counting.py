@@ -6,6 +6,7 @@ import pandas as pd
 
 from undercount.common.text import several
 from undercount.reader.cells import ages
+from undercount.reader.columns.lacking import where_option
 from undercount.reader.columns.regions import ALL
 from undercount.reader.counts import corrections, entries, holes, kinds, spacing, weekly
 from undercount.reader.counts.count_columns import TESTS, CountColumns
@@ -47,7 +48,7 @@ def read_counts(table: Table, layout: CountColumns, rules: Rules, dated: pd.Data
         kinds.check_running(table, layout.value, holes.by_region(wide), names)
     if by_week:
         wide = weekly.without_short(table, layout.when, wide, rules)
-        wide = wide.set_axis(weekly.ends(table, layout.when, wide.index, rules))
+        wide = wide.set_axis(weekly.ends(table, layout.when, wide.index, rules, keys.day))
     if layout.role == TESTS and rules.kind == "cumulative" and len(strata) == 1:
         wide = wide.mask((wide == wide.ffill().shift()) | (wide == 0))  # a total that was not brought up to date
     totals_from = holes.by_region(wide).apply(pd.Series.first_valid_index) if rules.kind == "cumulative" else None
@@ -141,5 +142,5 @@ def _refuse_overlap(table: Table, column: str, keys: set[str]) -> None:
             table.keys(column) == pair[1],
             column,
             f"overlaps {table.spellings(column)[pair[0]]!r}, so people would count twice. "
-            f"Keep bands that follow one another, with --where {table.headers[column]}=BAND for each.",
+            f"Keep bands that follow one another, with {where_option(table.headers[column], 'BAND')} for each.",
         )

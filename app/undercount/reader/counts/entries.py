@@ -112,6 +112,8 @@ def _drop_unplaced(table: Table, layout: CountColumns, rules: Rules, counts: pd.
         share = lost / total
         if share > MOST_UNKNOWN and not (layout.line_list and column == layout.when):
             table.refuse(rows, column, f"is unknown for {share:.0%} of the {layout.role}. Fill it in.")
+        if not (layout.line_list and column == layout.when and layout.role != "cases"):  # undated, they did not happen
+            table.unplaced += share
         table.drop(rows, f"{lost:,.0f} {layout.role} ({share:.1%}) whose {table.headers[column]} is unknown")
 
 

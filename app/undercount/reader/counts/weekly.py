@@ -1,6 +1,7 @@
 """Whether counts are weekly, and on which day each week ends."""
 
 import re
+from calendar import MONDAY, SATURDAY, SUNDAY
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ from undercount.reader.tables.table import Table
 
 _STARTS = r"start|begin|commenc|first_?day|debut|inicio|(^|_)(from|of)$"
 _ENDS = r"(^|_|week|date)(end|fin$)|last_?day|(^|_)(to|until)$"
+_NUMBER = r"^(?:\d{4}\D*|\D*)(\d\d?)(?:\D+\d{4})?$"  # of a week, as in 5, 202105 and W05 2021
 
 
 def is_weekly(table: Table, when: str, days: pd.DatetimeIndex, rules: Rules) -> bool:
@@ -33,19 +35,24 @@ def is_weekly(table: Table, when: str, days: pd.DatetimeIndex, rules: Rules) -> 
     return bool(gaps.min() >= 5 and (gaps % 7 == 0).mean() > 0.5)
 
 
-def ends(table: Table, when: str, days: pd.DatetimeIndex, rules: Rules) -> pd.DatetimeIndex:
+def ends(table: Table, when: str, days: pd.DatetimeIndex, rules: Rules, row_days: pd.Series) -> pd.DatetimeIndex:
     header, numbered = table.says(when), calendar.holds_weeks(table, when)
-    on_mondays = (days.day_of_week == 0).mean() >= 0.5 and rules.kind in (None, "new", "line-list")
-    starting = numbered or re.search(_STARTS, header) or (not re.search(_ENDS, header) and on_mondays)
+    starting, weekday = True, row_days.dt.day_of_week.mode()[0]
     if not numbered:
-        starting = starting or _has_ends(table, when, days)
+        is_new = rules.kind in (None, "new", "line-list")
+        said = False if re.search(_ENDS, header) else None  # whether the dates begin their weeks
+        said = True if re.search(_STARTS, header) or _has_ends(table, when, days) else said
+        if said is None and weekday == SUNDAY and is_new:
+            said = _begin_on_sundays(table, when, row_days.drop_duplicates(), rules)
+        starting = weekday == MONDAY and is_new if said is None else said
         end, other = ("first", "week_ending") if starting else ("last", "week_start")
-        doubt = (
-            ""
-            if header.startswith("week_")
-            else f" If not, give {column_option(table, f'{table.what}:{other}', [when])}"
-        )
+        option = column_option(table, f"{table.what}:{other}", [when])
+        doubt = "" if header.startswith("week_") else f" If not, give {option}"
         table.note(f"the counts are weekly, and each date is the {end} day of its week.{doubt}")
+        if said is None:
+            table.other_weeks = weekday if starting else (weekday + 6) % 7, option
+    elif not rules.weeks and weekday == MONDAY and "iso" not in header:
+        table.other_weeks = SATURDAY, "--weeks mmwr"
     if numbered and rules.weeks == "jan1":
         return days + pd.to_timedelta((365 + days.is_leap_year - days.day_of_year).to_numpy().clip(max=6), "D")
     close = days.to_series().diff().dt.days < 5
@@ -54,6 +61,19 @@ def ends(table: Table, when: str, days: pd.DatetimeIndex, rules: Rules) -> pd.Da
             f"{table.name}: {close.idxmax():%Y-%m-%d} is a duplicate of the week before it. Keep one count a week."
         )
     return days + pd.Timedelta(days=6 if starting else 0)
+
+
+def _begin_on_sundays(table: Table, when: str, sundays: pd.Series, rules: Rules) -> bool | None:
+    """A Sunday begins an MMWR week and ends an ISO week. Either has the number of its middle day's week in the year."""
+    mmwr, iso = (((sundays + pd.Timedelta(days=days)).dt.day_of_year + 6) // 7 for days in (3, -3))
+    for column in table.cells.columns.drop(when):
+        typed = table.keys(column)[sundays.index].str.extract(_NUMBER, expand=False).astype(float)
+        as_mmwr, as_iso = (typed == mmwr).mean(), (typed == iso).mean()
+        if max(as_mmwr, as_iso) > 0.8 and as_mmwr != as_iso:
+            table.note(f"{table.headers[column]} numbers the dates as {'MMWR' if as_mmwr > as_iso else 'ISO'} weeks.")
+            return bool(as_mmwr > as_iso)
+    named = rules.weeks or next((name for name in calendar.CALENDARS if f"{name}_week" in table.cells), "")
+    return {"mmwr": True, "iso": False}.get(named)
 
 
 def _has_ends(table: Table, when: str, days: pd.DatetimeIndex) -> bool:

@@ -38,6 +38,6 @@ def _content(path: Path) -> bytes:
         check_size(path, path.stat().st_size)
         content = path.read_bytes() if path.is_file() else path.open("rb").read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the path and its permissions.") from None
+        raise InputError(f"{path.absolute()}: {error.strerror}. Check the path and its permissions.") from None
     check_size(path, len(content))
     return content

@@ -68,6 +68,9 @@ def match(survey: Survey, population: Population, chosen: list[str] | None) -> S
     for name, column in ours.items():
         spellings |= other.spellings(pairs[column]) | ({} if column not in SYNONYMS["age"] else table.spellings(column))
         if column in SYNONYMS["age"]:
+            if not set(sample[name]) <= {"", *people[name]}:
+                meant = ages.open_ends(table, column) | ages.open_ends(other, pairs[column])
+                sample[name], people[name] = sample[name].replace(meant), people[name].replace(meant)
             sample[name], people[name] = _same_ages(table, column, sample[name], people[name])
         known = set(people[name]) - {""}
         if column in SYNONYMS["sex"] and (same := labels.translated(set(sample[name]) - {""}, known)):

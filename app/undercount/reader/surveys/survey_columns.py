@@ -15,7 +15,7 @@ from undercount.reader.surveys.results import Coding
 from undercount.reader.tables.table import UNNAMED, Table
 
 DESIGN = ("weight", "cluster", "design_stratum")
-ROLES = ("tested", "negative", *DESIGN, "id", "age", "sex", "region", "date")  # beside `result` and `positive`
+ROLES = ("tested", "negative", *DESIGN, "id", "age", "age_unit", "sex", "region", "date")  # and the results
 _PEOPLE_TESTED = r"exam|subjects|participants|tested|screen|enrol|specim|sera"
 _SIZE = r"tot|sample|size|^n_|^num|^nb|people|persons"  # these may also be a person's number of doses, or the like
 _ONLY_SIZE = r"((n|no|nb|num|number|of|tot|total|samples?|sampled|size|people|persons|group|stratum)_?)+"

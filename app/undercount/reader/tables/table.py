@@ -50,6 +50,8 @@ class Table:
     declined: set[str] = field(default_factory=set)  # and those that the user said no column has
     chosen: dict[str, str] = field(default_factory=dict)  # the column of a role, where more than its name decides
     week_day: str = ""  # `week_start` or `week_ending`, if the user named the dates so
+    other_weeks: tuple[int, str] | None = None  # if nothing said: the weekday on which they might end, and its option
+    unplaced: float = 0.0  # the share of its count that was left out for want of a date or a region
     filters: dict[str, Array] = field(default_factory=dict)  # by column, the rows of `unfiltered` that --where keeps
     no_totals: set[str] = field(default_factory=set)  # labels that --where names, or that another file has as parts
     sums: dict[tuple[str, str], Verdict] = field(default_factory=dict)  # by column and label

@@ -1,43 +1,108 @@
 """The rows that the user keeps with `--where`."""
 
+import re
 from dataclasses import replace
+from itertools import pairwise, product
 
 import numpy as np
+import pandas as pd
 
 from undercount.common.errors import InputError
 from undercount.common.text import listing, several
-from undercount.reader.cells import labels
-from undercount.reader.columns.hints import Condition, Hints
+from undercount.reader.cells import age_units, ages, calendar, labels, numbers
+from undercount.reader.columns import naming
+from undercount.reader.columns.hints import Condition, Hints, unprefixed
 from undercount.reader.columns.synonyms import SYNONYMS
 from undercount.reader.tables.table import Table
-from undercount.reader.tables.totals import labelled_in_any
+from undercount.reader.tables.totals import labelled, labelled_in_any
 from undercount_equations.arrays import Array
+
+_LIMITS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
+_MEANT = re.compile(r"[<>=!~^≠]|^-|[-+*/%&|:$]$")  # signs that would change what a condition says
 
 
 def apply(table: Table, hints: Hints) -> None:
     """A condition that names this file takes the place of those on the same column that name none."""
+    _rejoin(table, hints)
     by_column: dict[str, list[Condition]] = {}
-    for condition in hints.conditions_of(table.what):
-        if column := table.named(condition.header):
-            by_column.setdefault(column, []).append(condition)
+    for readings in hints.readings_of(table.what):
+        if condition := next((each for each in readings if _fits(table, each)), None):
+            by_column.setdefault(table.named(condition.header), []).append(condition)
     if not by_column:
         return
     table.unfiltered = replace(table)
     kept = np.ones(len(table.cells), bool)
-    for column, conditions in by_column.items():
+    for column, conditions in sorted(by_column.items(), key=lambda item: item[1][0].sign in _LIMITS):  # limits last
         conditions = [each for each in conditions if each.names_file] or conditions
-        table.filters[column] = _meeting(table, column, conditions, kept)
-        kept &= table.filters[column]
+        meets = _meeting(table, column, [each for each in conditions if each.sign not in _LIMITS], kept)
+        if limits := [each for each in conditions if each.sign in _LIMITS]:
+            meets = meets & _within(table, column, limits, kept & meets, hints)
+        table.filters[column], kept = meets, kept & meets
         clauses = [
             f"{verb} {' or '.join(values)}"
-            for verb, excludes in (("is", False), ("is not", True))
-            if (values := [each.value for each in conditions if each.excludes == excludes])
+            for verb, sign in (("is", "="), ("is not", "!="))
+            if (values := [each.value for each in conditions if each.sign == sign])
         ]
+        clauses += [f"is {each.sign} {each.value}" for each in limits]
         table.note(f"kept the {several(kept.sum(), 'row')} whose {table.headers[column]} {' and '.join(clauses)}.")
         hints.used.update(each.given for each in conditions)
     if not kept.any():
         raise InputError(f"{table.name}: --where leaves no row. Check its values.")
     table.cells = table.cells[kept]
+
+
+def _rejoin(table: Table, hints: Hints) -> None:
+    """One text was parted before each limit, but a label such as `Women, age>65` is whole."""
+    for (start, rest), comma in product(pairwise(hints.where), ",;"):
+        header, _, label = unprefixed(whole := f"{start}{comma} {rest}")[1].partition("=")
+        if (column := table.named(header)) and (table.labels(column) == labels.tight(label)).any():
+            hints.where = [whole if each == start else each for each in hints.where if each != rest]
+
+
+def _fits(table: Table, condition: Condition) -> bool:
+    """Headers are matched whatever their punctuation, but a sign that the header lacks is never passed over."""
+    header = labels.key(table.headers.get(column := table.named(condition.header), ""))
+    has_signs = all(sign in header for sign in _MEANT.findall(labels.key(condition.header)))
+    return bool(column) and has_signs and not (condition.sign in _LIMITS and "=" in condition.value)
+
+
+def _within(table: Table, column: str, limits: list[Condition], kept: Array, hints: Hints) -> Array:
+    """The rows that meet every limit. Only a band that is still `kept` can stop the run."""
+    _refuse_outline(table, column)
+    sides = [_sides(table, column, each, hints) for each in limits]
+    met = np.array([each.reindex(table.cells.index, fill_value=False) for each in sides])  # limit × row × end
+    first, inside = next(iter(hints.seen)), np.asarray(met.all(axis=(0, 2)))
+    prefix = f", or keep it to one file by a prefix, as in {first}:{limits[0].given}" if first != table.what else ""
+    remedy = f"lies on both sides of a limit of --where. Move the limit to the edge of a band{prefix}."
+    table.refuse(pd.Series(kept & met.any(axis=2).all(axis=0) & ~inside, table.cells.index), column, remedy)
+    if unknown := (kept & ~table.cells.index.isin(sides[0].index)).sum():
+        table.note(f"--where left out {several(unknown, 'row')} with no known {table.headers[column]}.")
+    return inside
+
+
+def _sides(table: Table, column: str, condition: Condition, hints: Hints) -> pd.DataFrame:
+    """Whether each end of a row's band, or its one value, meets the limit. A row with no value is not listed."""
+    header, meets = table.headers[column], _LIMITS[condition.sign]
+    known = ~table.keys(column).isin(labels.MISSING) & ~labelled(table, column)
+    own = replace(table, cells=table.cells[known], headers=dict(table.headers), notes=[])
+    naming.apply(own, hints, ("age", "age_unit"))
+    age = next((each for each in own.candidates("age") if own.headers[each] == header), "")
+    limit = str(age_units.in_years(condition.value, age_units.of_header(header))) if age else condition.value
+    if calendar.is_date(limit) and not age:
+        days = calendar.dates(own, column, hints.date_order).to_frame()
+        return meets(days, calendar.given_date("where", limit, hints.date_order).to_datetime64())
+    if not re.fullmatch(r"-?\d*\.?\d+", limit):
+        raise InputError(f"--where cannot be {condition.given!r}: end it with a number such as 0.5, or with a date.")
+    if age:
+        age_units.to_years(own)
+        return meets(ages.extremes(own, age, whole=float(limit).is_integer()), float(limit))
+    if not numbers.is_numeric(own, column):
+        remedy = "For dates, give a whole date. For ages, name their column with --column age=HEADER."
+        raise InputError(f"{table.name}: --where cannot compare {header} with {limit}: it holds no numbers. {remedy}")
+    values = numbers.read(own, [column], counts=False, signed=True).dropna()
+    if meets(999, float(limit)) and values[column].max() == 999:
+        table.warn(f"--where took 999 in {header} for a number. If it stands for unknown, give a limit below it too.")
+    return meets(values, float(limit))
 
 
 def _meeting(table: Table, column: str, conditions: list[Condition], kept: Array) -> Array:
@@ -50,10 +115,10 @@ def _meeting(table: Table, column: str, conditions: list[Condition], kept: Array
         if column in SYNONYMS["sex"] and (same := labels.translated({label}, set(cells.unique()))):
             label = same[label]
             table.note(f"took {header} {table.spellings(column)[label]!r} for the {condition.value!r} of --where.")
-        (excluded if condition.excludes else wanted).add(label)
+        (wanted if condition.sign == "=" else excluded).add(label)
         if not (cells == label)[kept].any():
             choices = listing(map(repr, replace(table, cells=table.cells[kept]).spellings(column).values()), 12)
-            if not condition.excludes:
+            if condition.sign == "=" or condition.value.startswith("="):
                 raise InputError(
                     f"{table.name}: --where finds no row with {header} {condition.value!r}. Choose from {choices}."
                 )
