@@ -1,4 +1,4 @@
-"""What users keep from commits 1ba381e, a3ab27d, c0bdf9e and 402ba65: names, signatures and results folders."""
+"""What users keep from commits 1ba381e, a3ab27d, c0bdf9e, 402ba65 and 641fc3e: names, signatures and results folders."""
 
 import inspect
 import json
@@ -119,9 +119,22 @@ USED_LATER = {  # by the notebooks and recipes of 402ba65
     "papers.dimeglio.figures": "shares stepped",
     "papers.pullano.coverage": "by_week overall readable simulated",
 }
+USED_LAST = {  # by the notebooks of 641fc3e
+    "checks.countries": "has_ages last_day without_flags",
+    "checks.measured": "by_false_positives italy_missing readable_false_positives",
+    "display.page": "mismatch",
+    "papers.dimeglio.admission_tables": "EXPLANATIONS readable_closest readable_growth",
+    "papers.dimeglio.against_admissions": "adults by_lag closest reversal scores",
+    "papers.dimeglio.readings": "NAMES beside_the_authors needed on_overshooting on_the_lockdown "
+    "overrun roughly splits varied",
+    "papers.pullano.figures.lesson": "compartments stepped",
+    "papers.pullano.robustness": "exponents_by_severity",
+    "equations.regional.fit": "fit mean_flows",
+    "equations.regional.model": "next_generation",
+}
 
 
-@pytest.mark.parametrize(("module", "names"), [*USED.items(), *USED_LATER.items()])
+@pytest.mark.parametrize(("module", "names"), [*USED.items(), *USED_LATER.items(), *USED_LAST.items()])
 def test_every_name_that_a_released_notebook_uses_is_still_there(module, names):
     found = import_module(f"undercount.{module}")
     assert [name for name in names.split() if not hasattr(found, name)] == []

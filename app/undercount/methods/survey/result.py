@@ -52,6 +52,12 @@ class Serosurvey(Result):
     def summary(self, overall: bool = False) -> pd.DataFrame:
         return report.survey_summary(self.overall if overall else self.prevalence)
 
+    def readable(self, overall: bool = False) -> pd.DataFrame:
+        """`summary`, with the prevalence next to the group's name, where a phone shows it."""
+        table = self.summary(overall)
+        table.insert(table.columns.get_loc("tested"), "prevalence %", table.pop("prevalence %"))
+        return table
+
     def _figures(self) -> dict[str, Callable[[], Figure]]:
         return {"prevalence": lambda: figures.prevalence(self.prevalence, self.synthetic)}
 
