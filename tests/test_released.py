@@ -1,4 +1,4 @@
-"""What users keep from commits 1ba381e, a3ab27d, c0bdf9e, 402ba65 and 641fc3e: names, signatures and results folders."""
+"""What users keep from 1ba381e, a3ab27d, c0bdf9e, 402ba65 and 641fc3e: names, signatures and results folders."""
 
 import inspect
 import json

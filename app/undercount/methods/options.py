@@ -130,7 +130,7 @@ def parameters_cell(function: Callable[..., Any]) -> str:
             default = ""
         words = re.sub(r"\d+[/:]\d+|[\d.]+-[\d.]+\d|age<18", r'"\g<0>"', words).replace("--by", "`by`")
         if option.repeats:
-            words += ". One text, with commas between several"
+            words += " (with commas)"
         literal = f'"{default}"' if isinstance(default, str) else default
         if option.group:
             lines.append(f"{name}: {type(default).__name__} = {literal}  # {words}{f' [{allowed}]' if allowed else ''}")
