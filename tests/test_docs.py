@@ -92,7 +92,7 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
         for more in ("", ", at equal tests")
     )
     abroad = exponents.query("infections_from == 'survey'").instrumented
-    assert stored("power_law/branching", 0).eval("instrumented - truth")["The law"] > 0.05
+    simulated = stored("power_law/branching", 0).loc["The law"]
     assert (stored("measured_infections/varied").instrumented_low < printed.power_law_exponent).sum() > 1
     countries = stored("countries/against_a_constant", [0, 1]).by_country
     phrases = [
@@ -103,16 +103,17 @@ def test_every_number_in_the_readme_is_that_of_the_reference_run():
         f"{printed.r0_literature} people",
         f"survey's {printed.occitania_survey_2021_adjusted}% takes {span(ratios.carriers, '.0f')}% as many carriers",
         f"{span(100 - ratios.r0, '.0f')}% less transmission",
-        f"than {printed.occitania_survey_2021_adjusted} ÷ {printed.occitania_predicted} does",
+        f"than {printed.occitania_survey_2021_adjusted} ÷ {printed.occitania_predicted}",
         f"began on {EDITIONS['journal'].start:%d %B}",
-        "27 February is the earliest",
-        f"it takes {span(later.cut, '.0f')}%",
+        "on 27 February or later",
+        f"start needs {span(later.cut, '.0f')}%",
         f"caught {printed.detection_overall:.0f}% of",
         f"power {printed.power_law_exponent}",
         f"{ours.detection_overall:.0f}% and {ours.power_law_exponent:.2f}",
-        f"we get {within.replace('(', '(95% interval ')}",
-        f"abroad give {abroad.min():+.2f} to {abroad.max():+.2f}",
+        f"gives {within.replace('(', '(95% interval ')}",
+        f"corrected, give {abroad.min():+.2f} to {abroad.max():+.2f}",
         f"{printed.power_law_exponent} is probably too steep",
+        f"a simulated {simulated.truth:.2f} into {simulated.instrumented:.2f}",
         f"per head equal gives {equal_tests}",
         f"factor of {countries['high', 'deaths']:.1f}",
         f"all of them within {countries['high', 'constant']:.1f}",

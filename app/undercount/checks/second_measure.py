@@ -79,7 +79,7 @@ class Corrected(Model):
             f"against the paper's {number(paper)}. With false positives that we assume, the surveys give "
             f"{span(table.instrumented[assumed], '+.2f')}.\n\nFrance's estimate is not firm: of {len(varied)} other "
             f"ways to make it, {holding[0]} have an interval that holds the paper's value, and {holding[1]} one that "
-            "holds 0. In simulations the correction comes out a little too flat, which is hard on the paper."
+            "holds 0. In simulations the correction comes out a little too near 0, which is hard on the paper."
             + (self.no_italy and f"\n\n**Italy is left out of this run.** {self.no_italy}")
         )
 

@@ -132,7 +132,7 @@ def test_after_back_what_is_shown_follows_the_controls(browser, site):
     expect(page.locator("tr:target", has_text=first)).to_be_in_viewport()
     page.go_back()
     expect(page.locator("#verdict")).to_have_value("differs")
-    expect(page.locator("#ledger tbody tr:visible")).to_have_count((claims.verdict == "differs").sum())
+    expect(page.locator("#ledger tbody tr:visible")).to_have_count(list(claims.verdict).count("differs"))
 
     page.goto((site / "occitania/01_occitania.html").as_uri())
     page.locator("input[type=range]").first.fill("36")

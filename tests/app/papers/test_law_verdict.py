@@ -53,7 +53,7 @@ def test_another_fit_gets_its_own_verdict_and_is_told_what_is_stored():
     rates = FIT.rates.assign(rate=0.5 * FIT.rates.incidence**-0.2)
     answer = undercount.power_law(undercount.RegionalFit(replace(FIT.results, detection_rates=rates)), draws=20).answer
     assert "does not reproduce" in answer and "**−0.2 (" in answer and "model fails" not in answer
-    assert "number reproduces" in LAW.answer and "of the default fit" in answer
+    assert "number reproduces" in LAW.answer and "do not change in a rerun" in answer
 
 
 def test_the_verdict_turns_with_the_stored_estimates(tmp_path, monkeypatch):
@@ -123,7 +123,7 @@ def test_the_prose_of_16_and_the_flat_tests_are_those_of_the_data():
     assert (tested / tested.mean()).between(0.85, 1.15).all() and tested[4:].mean() / tested[:3].mean() < 1.05
     assert VARIED.instrumented.between(PAPER, 0).all()
     assert (VARIED.instrumented_low < PAPER).any() and (VARIED.instrumented_high > 0).any()
-    italy, slope = surveys_by_place.italy(), 1 + VARIED.set_index("choice").instrumented.filter(like="No model").item()
+    italy, (fewer, more) = surveys_by_place.italy(), BRANCHING.instrumented.filter(like="i^")
     law = BRANCHING.loc["The law"]
     assert BRANCHING.as_flat["No effect, a trend"] > 0.99 > BRANCHING.as_flat["No effect, admissions as i^1.3"]
     most = instrumented(measured.points(measured.less(italy, 0.0028)))
@@ -134,7 +134,8 @@ def test_the_prose_of_16_and_the_flat_tests_are_those_of_the_data():
         f"its {len(italy)} regions",
         f"a true {law.truth:.2f} comes out as {law.instrumented:.2f}, and as flat as France's in {law.as_flat:.1%}",
         f"or {surveys_by_place.US_LAG.days} in the United States",
-        f"the power {1 / slope:.1f}, and {PAPER} at {(1 + PAPER) / slope:.1f}",
+        f"gives {more:.2f} if admissions rise as incidence to the power 1.3",
+        f"a true {PAPER} gives {fewer:.2f} at 0.8",
         f"{measured.FALSE_POSITIVES:.2%} of the people tested in Spain, and {measured.US_FALSE_POSITIVES:.1%}",
         f"only {italy.infected.nsmallest(2).max():.1%} positive",
         f"If 0.28% were false, its exponent would be {most['instrumented']:.2f}",

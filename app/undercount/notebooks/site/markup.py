@@ -55,7 +55,7 @@ class _Renderer(IPythonRenderer):
 
     def link(self, text: str, url: str, title: str | None = None) -> str:
         """A link into the project leads to that page of the site, or becomes text if there is none."""
-        if (url.endswith(".ipynb") and not urlsplit(url).netloc) or url in self.pages:
+        if (url.endswith(".ipynb") and not urlsplit(url).netloc) or url.startswith("../docs/") or url in self.pages:
             return super().link(text, self.pages[url], title) if url in self.pages else text
         return super().link(text, url, title)
 

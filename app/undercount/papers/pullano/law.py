@@ -30,14 +30,14 @@ def _between_places(published: float) -> str:
     within, equal = (interval(dict(table.iterrows())[row], "instrumented") for row in (WITHIN, EQUAL_TESTS))
     abroad = table.query("infections_from == 'survey'").instrumented
     return (
-        "So we compare places, and correct for errors in their incidence. These estimates are stored, and France's is "
-        f"of the default fit. Between its regions in one week the exponent is **{estimate(*within)}**, where 0 would "
-        f"mean no effect. Surveys abroad give {span(abroad, '+.2f')}, with and without assumed false positives. "
-        f"Between places, then, **{number(published)} is "
+        "So we compare places, and correct for errors in their incidence. The next figures are stored, and do not "
+        f"change in a rerun. Between France's regions in one week the exponent is **{estimate(*within)}**, where 0 would "
+        f"mean no effect. Surveys abroad give {span(abroad, '+.2f')}, depending on the place and on the false "
+        f"antibody results that we assume. Between places, then, **{number(published)} is "
         f"{'probably too steep' if published < min(within[1], abroad.min()) else 'not ruled out'}**. At equal tests "
         f"per head it is {'not ' * (equal[1] <= published <= equal[2])}excluded: there we find "
-        f"{estimate(*equal)}. In simulations our correction comes out a little too flat. And errors that our measures "
-        "share could hide an effect, or make one."
+        f"{estimate(*equal)}. In simulations our correction comes out a little too near 0. And errors that our "
+        "measures share could hide an effect, or make one."
     )
 
 
