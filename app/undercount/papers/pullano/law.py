@@ -31,8 +31,8 @@ def _between_places(published: float) -> str:
     abroad = table.query("infections_from == 'survey'").instrumented
     return (
         "So we compare places, and correct for errors in their incidence. The next figures are stored, and do not "
-        f"change in a rerun. Between France's regions in one week the exponent is **{estimate(*within)}**, where 0 would "
-        f"mean no effect. Surveys abroad give {span(abroad, '+.2f')}, depending on the place and on the false "
+        f"change in a rerun. Between France's regions in one week the exponent is **{estimate(*within)}**, where 0 "
+        f"would mean no effect. Surveys abroad give {span(abroad, '+.2f')}, depending on the place and on the false "
         f"antibody results that we assume. Between places, then, **{number(published)} is "
         f"{'probably too steep' if published < min(within[1], abroad.min()) else 'not ruled out'}**. At equal tests "
         f"per head it is {'not ' * (equal[1] <= published <= equal[2])}excluded: there we find "
