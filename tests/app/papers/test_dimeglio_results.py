@@ -30,7 +30,7 @@ def test_the_prediction_is_saved_in_each_reading_with_the_runs_changes():
     changes = {"lockdown_start": "2020-03-10", "edition": "preprint"}
     result = undercount.occitania(profile="solved", **changes)
     wanted = {name: undercount.occitania(profile=name, **changes).predicted for name in READINGS}
-    assert values(result) == {f"With antibodies on 11 May, in {name}": wanted[name] for name in READINGS}
+    assert values(result) == {f"With antibodies on 11 May, in {name} (calibrated)": wanted[name] for name in READINGS}
     assert result.answer.endswith(f"`solved` gives **{wanted['solved']:.2f}%**.")
     assert "your settings" not in undercount.occitania().answer
 

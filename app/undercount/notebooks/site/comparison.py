@@ -95,6 +95,8 @@ def plot(rows: pd.DataFrame, across: str, others: list[str], defaults: dict[str,
         axes.axvline(default[defaults[across]], color=style.GREY, ls=":", label="default", zorder=0)
     if pd.notna(published):
         axes.axhline(published, color=style.PAPER, ls="--", lw=1, label="published")
+    axes.update_datalim([(0, 0)], updatex=False)  # or a difference in the last digit would look large
+    axes.autoscale_view(scalex=False)
     named = {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
     if named:
         figure.legend(named.values(), named, loc="outside lower center", ncols=3, title=", ".join(others) or None)

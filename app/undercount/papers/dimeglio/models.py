@@ -96,7 +96,12 @@ class Occitania(Model):
         """The prediction in each reading, with this model's changes."""
         found = {name: days.seroprevalence.iloc[-1] for name, days in self._courses.items()}
         return [
-            Number(f"With antibodies on 11 May, in {name}", "%", found.get(name, np.nan), published=PREDICTED_OCCITANIA)
+            Number(
+                f"With antibodies on 11 May, in {name} (calibrated)",
+                "%",
+                found.get(name, np.nan),
+                published=PREDICTED_OCCITANIA,
+            )
             for name in READINGS
         ]
 
