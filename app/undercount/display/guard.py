@@ -56,9 +56,9 @@ class Guard:
         self.counts: dict[str, int] = {}  # of each cell's latest run
         self.ran: dict[str, dict[str, State]] = {}  # the settings with which each cell last went through
         self.setters: dict[str, str] = {}  # the cell that last set each parameter, unless it declared it
-        self.pinned: set[str] = set()  # variables that the user wants to keep as they are
+        self.pinned: set[tuple[str, int]] = set()  # variables that the user keeps on purpose, with their identities
         self.used: dict[str, Any] | None = None  # the parameters behind the statement that is running, if known
-        self.kept: dict[str, Any] = {}  # the settings that the models in it have kept
+        self.models: dict[str, Model] = {}  # those that it reads
         self.cell, self.nested, self.edited = "", False, list[str]()
         self.epoch = self.converted = 0
         shell.events.register("pre_run_cell", self._begin)
@@ -85,7 +85,7 @@ class Guard:
                     for at in range(len(self.plans[-1])):
                         self._note(len(self.plans) - 1, at)
                         self.after(len(self.plans) - 1, at)
-        self.used, self.kept = None, {}
+        self.used, self.models = None, {}
 
     def visit(self, cell: ast.Module) -> ast.Module:
         """IPython calls this for a cell, and again for the code inside a magic such as `%time`."""
@@ -125,15 +125,24 @@ class Guard:
             declared = self.page._parameters()
             self.variables.update({name: declared[name].convert(self.variables[name]) for name in self._now()})
             self.converted = self.epoch
-        self.require([made for name in needed if (made := self._record(name))])
+        pinned = set() if self._is_ours(self.cell) else self.pinned
+        self.require(made for name in needed if (made := self._record(name)) and (name, made.identity) not in pinned)
         self._note(plan, at)
 
     def _note(self, plan: int, at: int) -> None:
         inputs = self._expanded(self.plans[plan][at].reads)
         self.making[plan] = replace(self.stamp(), settings=self._went_into(inputs), inputs=inputs)
         self.used = {name: state.value for name, state in self.making[plan].settings.items()}
-        models = [value for name in sorted(inputs) if isinstance(value := self.variables.get(name), Model)]
-        self.kept = {name: value for model in models for name, value in model.settings.items()}
+        self.models = {name: value for name in sorted(inputs) if isinstance(value := self.variables.get(name), Model)}
+
+    def adopt(self) -> None:
+        """The models behind the answer are the run: what follows from them has their own settings."""
+        now = self._now()
+        for name, model in self.models.items():
+            own = {key: value for key, value in model.settings.items() if key in now}
+            self.used = (self.used or {}) | own
+            if made := self._record(name):
+                made.settings.update({key: replace((now | made.settings)[key], value=own[key]) for key in own})
 
     def after(self, plan: int, at: int) -> None:
         statement, now = self.plans[plan][at], self._now()
@@ -192,7 +201,7 @@ class Guard:
         return {name: State(provenance.state(name, value), value) for name, value in values.items()}
 
     def _record(self, name: str) -> Made | None:
-        made = None if name in self.pinned else self.made.get(name)
+        made = self.made.get(name)
         return made if made and made.identity == id(self.variables.get(name)) else None
 
     def _expanded(self, names: set[str]) -> set[str]:

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from contextlib import suppress
 from difflib import get_close_matches
 from functools import partial
@@ -119,7 +119,9 @@ class Page:
         if self.out:
             self.out.mkdir(parents=True, exist_ok=True)
 
-    def _write(self, name: str = "", writer: Callable[[Path], object] | None = None) -> None:
+    def _write(
+        self, name: str = "", writer: Callable[[Path], object] | None = None, columns: Set[str] = frozenset()
+    ) -> None:
         """A file and its record, or only the record. Claims are labelled with every parameter, and so use all."""
         if self.out:
             values = {key: self._namespace[key] for key in self._parameters() if key != "out"}
@@ -127,7 +129,7 @@ class Page:
             used = values | (used or {}) if used is None or name == "claims.csv" else used
             folder = Folder(self.out, self.name, {key: provenance.files(key, values[key]) for key in values}, used)
             if writer:
-                folder.write(name, writer, self._changed_words())
+                folder.write(name, writer, self._changed_words(), columns)
             folder.describe(self._summary)
 
     def _parameters(self) -> dict[str, parameters.Parameter]:
@@ -160,7 +162,9 @@ class Page:
 
     def _stated(self) -> dict[str, Any]:
         """What a label names: the settings that the results in this statement were made with, and else the present."""
-        found, made_with = {}, (self._guard.used or {}) | self._guard.kept if self._guard else {}
+        found, made_with = {}, dict(self._guard.used or {}) if self._guard else {}
+        for model in self._guard.models.values() if self._guard else ():
+            made_with |= model.settings
         for name, parameter in self._parameters().items():
             found[name] = made_with.get(name, self._namespace[name])
             with suppress(InputError):  # a function may take what the notebook's range does not
@@ -211,6 +215,8 @@ class Page:
     def answer(self, text: str) -> None:
         """The finding in plain words, which the site repeats."""
         self._values()  # refuses a value that is out of range
+        if self._guard:
+            self._guard.adopt()
         self._summary["answer"] = "\n\n".join(" ".join(paragraph.split()) for paragraph in text.split("\n\n"))
         self._summary.pop("changed", None)
         say(f"**Answer.** {text}")
@@ -240,12 +246,12 @@ class Page:
         self._write(f"{name}.png", lambda path: path.write_bytes(image))
 
     def save(self, table: pd.DataFrame, name: str) -> None:
-        self._write(f"{name}.csv", partial(write_csv, table))
+        self._write(f"{name}.csv", partial(write_csv, table), set(map(str, table.columns)))
 
     def keep(self, *names: str) -> None:
         """Let these variables outlive edits to the parameters, as a baseline or a collection of results must."""
         if self._guard:
-            self._guard.pinned |= set(names)
+            self._guard.pinned |= {(name, id(self._namespace.get(name))) for name in names}
 
     def _listed(self, name: str) -> pd.Series:
         if name not in self.claims.index:

@@ -73,6 +73,13 @@ def read(path: Path) -> dict[str, Any]:
         return {}
 
 
+def as_recorded(path: Path) -> bool | None:
+    """Whether a file is still as a page wrote it. None if no record beside it names it."""
+    noted = [read(record).get("files", {}).get(path.name) for record in path.parent.glob(f"*{RECORD}")]
+    checksums = [each["checksum"] for each in noted if each]
+    return path.is_file() and checksum(path) in checksums if checksums else None
+
+
 def of_fit(folder: str | Path) -> dict[str, Any]:
     """A fit's checksum, its parameters, and in words those that were changed. No folder means the stored reference."""
     place = Path(folder or REFERENCE / FIT)

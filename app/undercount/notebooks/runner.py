@@ -196,7 +196,8 @@ class Run:
         obsolete = set(entry["written"]) - set(files) if finished else set()
         entry["files"] = files if entry is self.attempts[notebook.name] else entry["files"]
         entry["written"] = sorted({*entry["written"], *files} - obsolete)
-        return [self.out / notebook.name / name for name in obsolete]
+        paths = [self.out / notebook.name / name for name in obsolete]
+        return [path for path in paths if provenance.as_recorded(path) is not False]  # or the user has changed it
 
     def _places(self) -> list[Path]:
         """The absolute paths that the user gave, in this run or an earlier one."""

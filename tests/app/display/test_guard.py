@@ -131,6 +131,7 @@ def test_a_survey_is_neither_replaced_nor_shown_as_it_was(run, tmp_path):
     edited = declared.replace('survey: str = ""', 'survey: str = "prevalence.csv"')
     assert "before survey changed" in run(declared, start, answer, edited, saving)
     assert "the parameter survey names" in run(edited.replace('out: str = ""', 'out: str = "."'), answer, saving)
+    assert "a table of yours" in run(declared.replace('out: str = ""', 'out: str = "."'), answer, saving)
     assert mine.read_bytes() == example("survey").read_bytes()
 
     (tmp_path / "results.csv").unlink(missing_ok=True)
@@ -177,6 +178,19 @@ def test_a_baseline_can_be_kept_and_a_widget_may_be_called_out(run, tmp_path):
     assert "page.keep" in run("tried[a] = a")
     assert run("page.keep('tried')", "tried[a] = a", "page.answer('Yes.')", "tried, len(out)") == ({1: 1, 2: 2}, 1)
     assert [path.name for path in tmp_path.iterdir()] == ["ipython"]
+    assert "First run cell" in run("tried = {a: 0}", DECLARED.format(3, 1), "tried")
+
+
+def test_a_setting_given_in_the_answers_call_outdates_the_files_and_labels_the_new_ones(run, tmp_path):
+    declared, start, *_ = code("01")
+    saving = "table = model.curves\npage.save(table, 'curves')"
+    answer = "model = undercount.occitania({})\npage.answer(model.answer)".format
+    run(declared.replace('out: str = ""', 'out: str = "out"'), start, answer(""), saving, answer("r0=2.1"))
+    assert not (tmp_path / "out/curves.csv").exists()
+    run(saving, "kept = model; page.keep('kept')", answer("r0=2.3"), saving, "page.save(kept.curves, 'kept')")
+    assert (tmp_path / "out/curves.csv").exists()
+    noted = json.loads((tmp_path / "out/occitania.record.json").read_text())["files"]["kept.csv"]
+    assert noted["from"]["r0"] == 2.1 and noted["changed"] == "r0 = 2.1 (default 2.2)"
 
 
 class Kernel:

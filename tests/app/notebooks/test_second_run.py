@@ -15,7 +15,7 @@ START = "import pandas as pd\nfrom undercount.display.page import Page\npage = P
 FIT = """
 if severity == 3:
     raise undercount.InputError("Too severe.")
-for name in ("totals", "infected", "detection_rates", *["extra"] * (severity == 1)):
+for name in ("totals", "infected", "detection_rates", *["extra", "annotated"] * (severity == 1)):
     page.save(pd.DataFrame({"severity": [severity]}), name)
 page.answer("Fitted.")
 """
@@ -53,10 +53,12 @@ def test_a_result_is_marked_when_what_it_read_changes_and_the_command_renews_it(
     assert refused.returncode == 2 and entries(out)["regional_fit"]["status"] == "ok" and not marked(out)
     assert all(part in (out / "index.html").read_text() for part in ("regional_fit/regional_fit.html", "Too severe."))
 
+    (out / "regional_fit/annotated.csv").write_text("mine")
     said = in_process("run", paths["regional_fit"], "-p", "severity", 2, "--out", out).stdout
     assert marked(out) == {"index", "claims", "power_law"} and "Too severe" not in (out / "index.html").read_text()
     assert "severity = 2" not in (out / "power_law/power_law.html").read_text()
     assert not (out / "regional_fit/extra.csv").exists() and not (out / "regional_fit/failed.ipynb").exists()
+    assert (out / "regional_fit/annotated.csv").read_text() == "mine"
 
     said = in_process(*shlex.split(said.partition("Renew it with: undercount ")[2].partition("\n")[0])).stdout
     claim = pd.read_csv(out / "claims.csv", index_col="id").loc["power_law_exponent"]
