@@ -17,7 +17,7 @@ def for_notebook(options: Mapping[str, tuple[Any, Any]], given: Mapping[str, obj
         value = "|".join([_VALUE, *option.choices, *[_HEADER] * option.form.startswith("COLUMN")])
         for run in re.findall(rf"{flag} (?:{value})(?: {flag} (?:{value}))*", text):
             values = [shlex.split(each)[0] if each[0] == "'" else each for each in re.findall(f"{flag} ({value})", run)]
-            earlier = given.get(name) if option.repeats else None
+            earlier = given.get(name) if option.repeats and f"{run} instead" not in text else None
             whole = ",".join([earlier, *values] if isinstance(earlier, str) and values[0] not in earlier else values)
             typed = whole if option.limits else json.dumps(whole, ensure_ascii=False)
             text = text.replace(run, f"{name} = {typed}", 1)

@@ -43,6 +43,22 @@ def test_spreading_needs_no_flag_and_keeps_the_total_of_each_age():
             files(**given, spread=spread)
 
 
+def test_the_days_before_the_start_take_their_part_of_a_backlog():
+    given = {"cases": BACKLOG, "deaths": BACKLOG, "population": PEOPLE, "spread": "deaths=2021-03-15"}
+    whole = files(**given).places[0].counts["deaths"]["count"]
+    for start in ("2021-02-15", "2021-03-15"):
+        found = files(**given, start=start).places[0].counts["deaths"]["count"]
+        assert found.tolist() == pytest.approx(whole.tail(len(found)).tolist())
+    for where, warns in (("date>=2021-02-15", True), ("date<2021-04-01", False)):
+        assert any("got all of the backlog" in note for note in files(**given, where=where).notes()) == warns
+
+
+def test_a_first_day_is_not_offered_for_spreading():
+    rows = BACKLOG[70:]
+    found = detection(None, rows, PEOPLE, deaths=rows, fatality_share=0.02, refit=False)
+    assert "move them to their true dates" in found.warnings[0] and "--spread" not in " ".join(found.notes)
+
+
 def test_an_answer_from_deaths_alone_carries_its_limits():
     rows = pd.DataFrame({"date": [*DAYS[:42].astype(str), ""], "deaths": [10] * 42 + [105]})
     found = detection(None, BACKLOG[:42], PEOPLE, deaths=rows, refit=False)
@@ -55,6 +71,7 @@ def test_the_report_states_the_accuracy_that_it_corrected_for(tmp_path):
     serosurvey(survey, sensitivity="153/180", specificity=0.99).save(tmp_path)
     stated = "sensitivity of 85% (153 of 180) and a specificity of 99% (taken as known)"
     assert (tmp_path / "report.html").read_text().count(stated) == 1
+    assert "specificity of 99.95% (taken" in serosurvey(survey, specificity="99.95%").limits[0]
     assert "taken as perfect" in serosurvey(survey).limits[0]
 
 
@@ -78,6 +95,18 @@ def test_a_cutoff_is_a_dilution_where_the_titres_are(cutoff, share, shown):
 @pytest.mark.parametrize(("titres", "warnings"), [("20,5|40,5|80,5|160,5", 1), ("23,5|40,5|97,5|160,5", 0)])
 def test_bare_titres_are_dilutions_only_if_they_double(titres, warnings):
     assert len(in_notebook(serosurvey, survey=table(f"result,n|{titres}"), cutoff=100).warnings) == warnings
+
+
+@pytest.mark.parametrize("cutoff", ["1:1,000", "1:1.000", "1:1 000", 1000])
+def test_a_dilution_may_have_a_thousands_separator(cutoff):
+    for titres in (["1:100", "1:1000", "1:10000"], ["<1:1,000", "1:1,000", "1:2,000"]):
+        found = serosurvey(pd.DataFrame({"result": titres, "n": [40, 35, 25]}), cutoff=cutoff)
+        assert found.prevalence.crude[0] == pytest.approx(0.6) and "from 1:1000 on" in found.answer
+
+
+@pytest.mark.parametrize("cutoff", [1, 1.1])
+def test_index_values_are_no_dilutions(cutoff):
+    assert "titres" not in serosurvey(table("result,n|0.5,9|1,8|2,7|4,5"), cutoff=cutoff).answer
 
 
 def test_a_remedy_can_be_pasted_into_the_notebook():

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from typed import counts_of, files, said, survey_of, table
 
 from undercount import InputError, serosurvey
+from undercount.methods import options
+from undercount.methods.remedies import for_notebook
 from undercount.reader.counts.rules import Rules
 
 SIGNS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -47,6 +49,11 @@ def test_a_limit_keeps_what_a_loop_keeps(values, sign, limit):
         ("age", "0-14|15-19|20+", "age>=18,age!=15-19", [2]),
         ("age", "menos de 5|5 a 79|80 y más", "age<5", [0]),
         ("age", "3 months|9 months|3|9", "age<5,age>=6 months", [1, 2]),
+        ("age", "0-5 months|6-11 months|12-23 months|2-4", "age<=11 months", [0, 1]),
+        ("age", "0-5 months|6-11 months|12-23 months|2-4", "age>23 months", [3]),
+        ("age", "0-3 months|4-6 months|4 months|1", "age>=4 months,age<1", [1, 2]),
+        ("age", "<28 days|1-11 months|1-4", "age<1", [0, 1]),
+        ("age", "0-6 days|7-27 days|4-51 weeks|1-4", "age>6 days,age<1", [1, 2]),
         ("day", "30/01/2021|01/02/2021||02/03/2021", "day>=2021-02-01", [1, 3]),
         ("od", "0,5|1,5|-0,2", "od<1", [0, 2]),
         ("age", "<5|5-9|10+", "age=<5", [0]),
@@ -64,6 +71,10 @@ def test_a_condition_is_read_as_it_was_written(header, cells, where, right):
 def test_a_limit_follows_the_unit_of_the_ages_and_counts_the_rows_without_one():
     assert kept("age", [9, 9, 3], "age<5", age_unit=["months", "years", "years"]) == [0, 2]
     assert kept("age_months", [3, 9, 150], "age_months>=6", "age=age_months") == [1, 2]
+    for where, right in ((">5", [1, 2, 3]), (">11", [2, 3]), ("<=23", [0, 1, 2])):
+        assert kept("age_months", ["0-5", "6-11", "12-23", "24+"], f"age_months{where}", "age=age_months") == right
+    for band in ("7-27", "7 to 27", "[7,28)"):
+        assert kept("age", [band, "1-11", "1-4", "5-14"], "age>=5", age_unit=["days", "months", "y", "y"]) == [3]
     rows = table("edad,tested,positive|20,10,1|999,20,1|,40,1")
     assert said(survey_of(rows, "age=edad", "edad>=18").table, "left out 2 rows with no known edad")
     assert said(survey_of(rows, None, "edad>=18").table, "Warning: the survey table: --where took 999 in edad")
@@ -99,12 +110,40 @@ def test_what_is_not_understood_is_refused(where):
         kept("age", [5, 18, 40], where, sex=["F", "M", "F"])
 
 
-def test_a_band_across_the_limit_stops_with_a_prefix_that_works():
+@pytest.mark.parametrize("where", ["age<=12 months", "age>12 months"])
+def test_a_limit_in_months_can_cross_a_band(where):
+    with pytest.raises(InputError, match="'12-23 months' lies on both sides"):
+        kept("age", ["0-5 months", "6-11 months", "12-23 months", "2-4"], where)
+    with pytest.raises(InputError, match="'1' lies on both sides"):
+        kept("age", [0, 1, 2], where)
+
+
+@pytest.mark.parametrize(("where", "right"), [("age>=18", 0.4), ("age>=15,age<60", (0.55 + 2 * 0.5) / 3)])
+def test_a_band_across_the_limit_stops_with_a_prefix_that_works(where, right):
     survey = table("age,tested,positive|16,100,90|18,100,20|40,100,50")
     people = table("age,population|15-19,100|20+,200")
-    with pytest.raises(InputError, match=r"'15-19' lies on both sides.*survey:age>=18"):
-        serosurvey(survey, people, where="age>=18")
-    assert serosurvey(survey, people, where="survey:age>=18").prevalence.prevalence[0] == pytest.approx(0.4)
+    with pytest.raises(InputError, match="lies on both sides") as error:
+        serosurvey(survey, people, where=where)
+    pasted = re.search('where = "(.*)"', for_notebook(options.of(serosurvey), {"where": where}, str(error.value)))[1]
+    assert serosurvey(survey, people, where=pasted).prevalence.prevalence[0] == pytest.approx(right)
+
+
+def test_a_prefix_replaces_only_a_limit_in_its_direction():
+    assert kept("age", [10, 40, 60, 70], "age>=18,survey:age<65") == [1, 2]
+    assert kept("age", [10, 40, 60, 70], "age>=18,age!=40,survey:age<65") == [2]
+
+
+def test_a_limit_cannot_hide_the_units():
+    rows = table("age,unit,tested,positive|9,months,101,10|11,months,103,10|3,years,107,20|9,years,109,80")
+    assert said(survey_of(rows, None, "age<5").table, "age_unit=unit")
+    assert survey_of(rows, "age_unit=unit", "age<5").counts.tested.sum() == 311
+    late = pd.DataFrame({"age": 9, "unit": [""] * 60 + ["months"], "result": 1})
+    assert said(survey_of(late).table, "age_unit=unit")
+
+
+def test_a_survey_is_not_offered_an_option_that_it_lacks():
+    with pytest.raises(InputError, match=r"ambiguous.*as 2020-05-11\."):
+        kept("day", ["01/02/2021", "03/04/2021"], "day>=2021-02-01")
 
 
 def offered(found):
@@ -121,11 +160,56 @@ def test_a_population_that_is_added_up_offers_the_options_that_match_it(bands):
     assert not serosurvey(survey, people, strata="sexo").warnings
 
 
+EDAD = table("sex,edad,tested,positive|F,10,101,10|M,10,103,50|F,40,107,30|M,40,109,90")
+MARGINS = "sex,grupo,population|F,,6000|M,,4000|,0-14,1500|,15+,8500"
+
+
+@pytest.mark.parametrize(
+    "people",
+    [
+        MARGINS,
+        "sex,grupo,population|F,Total,6000|M,Total,4000|Total,0-14,150|Total,15+,850",
+        "variable,level,population|sex,F,6000|sex,M,4000|grupo,0-14,1500|grupo,15+,8500",
+    ],
+)
+def test_a_margin_that_the_survey_lacks_offers_the_options_that_match_it(people):
+    matched = serosurvey(EDAD, table(people), column=offered(serosurvey(EDAD, table(people))))
+    assert matched.prevalence.prevalence[0] == pytest.approx(0.462, abs=5e-4) and not matched.warnings
+
+
+@pytest.mark.parametrize("where", ["age>=15", "age=15+"])
+def test_one_margin_is_not_cut_by_another(where):
+    survey = EDAD.drop(columns="edad").assign(age=["0-14", "0-14", "15+", "15+"])
+    people = table(MARGINS.replace("grupo", "age"))
+    with pytest.raises(InputError, match=r"--strata age$"):
+        serosurvey(survey, people, where=where)
+    assert serosurvey(survey, people, where=where, strata="age").prevalence.prevalence[0] == pytest.approx(120 / 216)
+
+
+@pytest.mark.parametrize(
+    ("ours", "people"),
+    [
+        ("age,sexo|2,F|2,M|9,F|9,M", "age,men,women|0-4,10,20|5-14,30,40"),
+        ("edad,sex|2,F|2,M|9,F|9,M", "age_from,age_to,sex,population|0,4,M,10|0,4,F,20|5,14,M,30|5,14,F,40"),
+        ("age_from,age_to,sex|0,4,F|0,4,M|5,9,F|5,9,M", "g,sex,population|0-4,M,10|0-4,F,20|5-9,M,30|5-9,F,40"),
+    ],
+)
+def test_the_remedy_works_for_a_column_that_the_reader_made(ours, people):
+    survey = table(ours).assign(tested=100, positive=[10, 20, 30, 50])
+    matched = serosurvey(survey, table(people), column=offered(serosurvey(survey, table(people))))
+    assert matched.prevalence.prevalence[0] == pytest.approx(0.02 + 0.02 + 0.12 + 0.15)
+
+
+def test_a_role_is_offered_once():
+    people = table("sex,a,b,population|F,n,u,11|F,n,r,23|F,s,u,47|M,n,u,13|M,n,r,29|M,s,u,59")
+    assert ["population:region=" in warning for warning in serosurvey(EDAD, people).warnings] == [True, False]
+
+
 def test_only_a_column_that_splits_the_population_is_doubted():
     survey = table("sex,zone,tested,positive|F,a,100,10|M,b,100,30")
     assert not serosurvey(survey, table("sex,name,km2,population|F,women,3,500|M,men,4,700")).warnings
     margins = table("variable,level,population|sex,F,5|sex,M,7|zone,a,5|zone,b,7|grupo,0-4,3|grupo,5+,9")
-    assert "'grupo'" in serosurvey(survey, margins).warnings[0]
+    assert "population:age=grupo" in serosurvey(survey, margins).warnings[0]
 
 
 def test_a_column_of_units_is_offered_and_may_be_declined():
@@ -167,6 +251,8 @@ def sundays(first, header="date", number=None):
         (sundays("2021-01-10", number=2), "iso", True),
         (sundays("2021-01-10", number=1), "mmwr", False),
         (sundays("2021-01-10", "week_ending", 2), "mmwr", False),
+        (sundays("2021-01-03", number=1).rename(columns={"semana": ""}), "iso", False),
+        (sundays("2025-01-05", number=1).rename(columns={"semana": "Unnamed: 0"}), "mmwr", True),
         (sundays("2026-01-11", number=2), None, False),
         (sundays("2026-01-11", number=2), "mmwr", True),
     ],
@@ -174,6 +260,11 @@ def sundays(first, header="date", number=None):
 def test_the_header_then_the_numbers_then_the_option_place_a_sunday(rows, weeks, begins):
     start = counts_of(rows, "cases", Rules(weeks=weeks)).rows.start[0]
     assert start == rows.iloc[0, 0] - pd.Timedelta(days=0 if begins else 6)
+
+
+def test_numbers_that_overrule_the_option_get_a_warning():
+    found = counts_of(sundays("2021-01-03", number=1), "cases", Rules(weeks="iso")).table
+    assert said(found, "overrules --weeks iso. If it only counts the rows, give --column cases:week_ending=date")
 
 
 @pytest.mark.parametrize(

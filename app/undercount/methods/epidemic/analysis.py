@@ -23,7 +23,6 @@ def analyse(given: Given, shared_age_mix: bool = True, files: Files | None = Non
     found = outcome.fit(prepared, given.run)
     assumed, tables = prepared.assumed, found.tables
     tables["rates"], on_tests = by_tests.added(tables["rates"], prepared.files, found.regions, assumed)
-    faults = [fault for region in found.regions for fault in region.misreported]
     sets_level = len(assumed.shares) == 1 and not found.anchors
     return Detection(
         **tables,
@@ -35,7 +34,7 @@ def analyse(given: Given, shared_age_mix: bool = True, files: Files | None = Non
         _covid=() if found.anchors or notes.known_shares(assumed) else tuple(assumed.published()),
         _french=any(table.adapted for table in prepared.files.tables.values()),
         _pool=found.pool,
-        _left_out=backlogs.on_the_answer(faults, prepared.files.places, prepared.files.tables, sets_level),
+        _left_out=backlogs.on_the_answer(found.regions, prepared.files.places, prepared.files.tables, sets_level),
     )
 
 
@@ -54,7 +53,7 @@ def _on_the_answer(given: Given, prepared: Prepared, found: Outcome) -> list[str
         *(cautions.on_deaths_alone(assumed) if _rests_on_deaths(given, prepared, found) else []),
         *(cautions.on_deaths(found.regions) if _rests_on_deaths(given, prepared, found) else []),
         *(cautions.on_tests(cautions.beside_tests(rates)) if has_second_opinion else []),
-        *cautions.on_reporting(found.regions),
+        *cautions.on_reporting(found.regions, backlogs.remedy(found.regions, prepared.files.places)),
         *cautions.on_ages(assumed, found.regions, bool(found.anchors)),
         *cautions.on_weeks(assumed, rates),
         *cautions.on_fit(assumed, found.tables),

@@ -10,7 +10,7 @@ from undercount.backcalculation.unknowns import Region
 from undercount.backcalculation.weekly import SHARES
 from undercount.common.notes import Kind, Note, warning
 from undercount.common.text import listing, share
-from undercount.methods.epidemic import backlogs, preparing
+from undercount.methods.epidemic import preparing
 from undercount.methods.epidemic.fitting import UNMET, FittedShare
 from undercount.methods.epidemic.notes import OPTIONS, WHO, where
 
@@ -191,7 +191,7 @@ def _close(weeks: pd.DataFrame) -> pd.Series:
     return (weeks.infected_by_tests / weeks.infected).between(1 / 2, 2)
 
 
-def on_reporting(regions: list[Region]) -> list[str]:
+def on_reporting(regions: list[Region], remedy: str) -> list[str]:
     def named(fault: Misreported, region: Region) -> str:
         first, last = preparing.dates(np.array([fault.first_day, fault.last_day])).strftime("%Y-%m-%d")
         when = f"on {first}" if first == last else f"from {first} to {last}"
@@ -212,7 +212,7 @@ def on_reporting(regions: list[Region]) -> list[str]:
             warning(
                 f"some counts are far above all around them, as a backlog or a slip would be: {listing(wild, 6)}. "
                 "They do not enter the fit, and the weeks that they touch are flagged. If they were real and late, "
-                f"give {backlogs.options([fault for fault, _ in faults if fault.wild])}"
+                f"{remedy}"
             )
         )
     if late := [named(*each) for each in faults if not each[0].wild]:

@@ -111,7 +111,7 @@ def read(given: Given, by_age: list[str]) -> Files:
     matched = matching.match(peopled, population.read_population(people), aliases)
     age_coverage.check(counts, people, by_age)
     coverage.check(people, matched, counts)
-    backlogs.spread(layout, matched, tables)
+    backlogs.spread(layout, matched, tables, _uncut(given, by_age) if layout.spread and rules.start else [])
     surveys = {
         role: matching.placed(
             prevalence.read_surveys(tables[role], rules.date_order, rules.weeks), matched, aliases, unpeopled
@@ -129,6 +129,13 @@ def read(given: Given, by_age: list[str]) -> Files:
         dict.fromkeys(unpeopled.values(), f"its population is empty in {Path(people.name).name}"),
         counts | ({TESTS: tests} if tests else {}),
     )
+
+
+def _uncut(given: Given, by_age: list[str]) -> list[Place]:
+    try:
+        return read(given._replace(layout=given.layout._replace(start=None, spread=None)), by_age).places
+    except InputError as error:
+        raise InputError(f"--spread needs the days before --start too. {error}") from None
 
 
 def _rules(layout: Layout) -> Rules:

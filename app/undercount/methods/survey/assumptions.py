@@ -9,7 +9,7 @@ from undercount.methods.options import items
 from undercount.methods.survey.given import Adjustment
 from undercount.methods.survey.weighing import Weighting
 from undercount.reader.cells import labels
-from undercount.reader.surveys.results import Coding
+from undercount.reader.surveys.results import Coding, undiluted
 from undercount_equations.serology.intervals import Accuracy
 
 
@@ -63,7 +63,7 @@ def _codes(given: object) -> list[str]:
 
 
 def coding(positive: object, negative: object, cutoff: float | str | None, equivocal: str) -> Coding:
-    text = "" if cutoff is None else re.sub(r"(?<![\d.])1 ?[:/] ?(?=\d)", "", str(cutoff).replace(",", "."))
+    text = "" if cutoff is None else undiluted(str(cutoff)).replace(",", ".")
     try:
         ends = [float(end) for end in re.split(r"(?<=\d) ?(?:-|to) ?", text) if text]
         if len(ends) > 2 or sorted(ends) != ends or not all(map(isfinite, ends)):

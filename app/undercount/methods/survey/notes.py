@@ -14,10 +14,9 @@ from undercount.methods.survey.weighing import Weighting
 from undercount.reader.cells import ages, labels, numbers
 from undercount.reader.columns.lacking import column_option
 from undercount.reader.columns.synonyms import SYNONYMS
-from undercount.reader.surveys.results import Coding
+from undercount.reader.surveys.results import Coding, bare_titre
 from undercount.reader.surveys.strata import PEOPLE, Strata
 from undercount.reader.surveys.survey import Survey
-from undercount.reader.tables.table import Table
 from undercount_equations.serology.design import Design
 from undercount_equations.serology.intervals import Accuracy
 
@@ -66,19 +65,26 @@ def _on_test(test: tuple[Accuracy, Accuracy]) -> Note:
     if all(each.value == 1 and isinf(each.samples) for each in test):
         return Note("The test is taken as perfect. If it is not, give --sensitivity and --specificity.", Kind.LIMIT)
     sensitivity, specificity = (
-        f"{number(100 * value, 4)}% ({'taken as known' if isinf(size) else f'{value * size:.0f} of {size:.0f}'})"
+        f"{_stated(value, isinf(size))} ({'taken as known' if isinf(size) else f'{value * size:.0f} of {size:.0f}'})"
         for value, size in test
     )
     return Note(f"Corrected for a sensitivity of {sensitivity} and a specificity of {specificity}.", Kind.LIMIT)
 
 
+def _stated(accuracy: float, in_full: bool) -> str:
+    """Never rounded up to a perfect test."""
+    return f"{100 * accuracy:g}%" if in_full or accuracy > 0.999 else f"{number(100 * accuracy)}%"
+
+
 def on_cutoff(files: Files, coding: Coding, typed: object) -> tuple[str, tuple[str, ...]]:
     """The cut-off as a dilution, if the titres are written so or double, and a warning if YAML may have misread it."""
     cells = files.survey.uncombined.cells[files.layout.values["result"]].unique() if coding.cutoff else []
-    titres = [found for cell in cells if (found := re.fullmatch(r"\W*(1 ?[:/] ?)?([1-9]\d*)", labels.shown(cell)))]
-    dilutions = {int(found[2]) for found in titres}
+    texts = [labels.shown(cell) for cell in cells]
+    titres = [float(bare) for text in texts if re.fullmatch(r"\d*\.?\d+", bare := bare_titre(text).replace(",", "."))]
+    dilutions = set(titres) - {0}
     double = len(dilutions) > 2 and all(log2(each / min(dilutions)).is_integer() for each in dilutions)
-    if not (double or any(found[1] for found in titres)):
+    whole = all(each % 1 == 0 for each in (*dilutions, *coding.cutoff))
+    if not ((double and whole) or any(re.match(r"\W*1 ?[:/] ?\d", text) for text in texts)):
         return "", ()
     cutoff = coding.cutoff[-1]
     text = f'YAML reads 1:{cutoff - 60:g} as {cutoff:g}. If you meant that dilution, write cutoff: "1:{cutoff - 60:g}"'
@@ -90,30 +96,34 @@ def _on_population(files: Files, how: Weighting) -> list[str]:
     if how.strata or not (files.people and files.strata):
         return []
     table, keys, notes = files.people.table, list(files.strata.columns), list[str]()
+    margins, taken = files.strata.other_margins, {role for role in SYNONYMS if set(keys) & set(SYNONYMS[role])}
     others = [column for column in files.people.columns if column not in keys]
     for column in sorted(others, key=lambda column: (numbers.is_numeric(table, column), table.cells[column].nunique())):
-        is_margin = not files.strata.joint and (table.cells[column] == "").all()
-        if is_margin or table.cells.duplicated([*keys, column]).sum() < table.cells.duplicated(keys).sum():
+        if column in margins or table.cells.duplicated([*keys, column]).sum() < table.cells.duplicated(keys).sum():
             keys.append(column)
             chosen = shlex.quote(",".join(files.survey.table.headers[each] for each in files.strata.variables))
             text = f"{Path(table.name).name}: the weights ignore its column {table.headers[column]!r}."
-            remedy = _matching(files.survey, table, files.strata, column)
-            notes.append(warning(f"{text} If that is meant, give --strata {chosen}. {remedy}"))
+            theirs = margins.get(column) or set(table.keys(column)) - {""}
+            role = "age" if ages.are_ages(theirs) else "sex" if labels.sexes(theirs) else "region"
+            remedy = "the two columns one name"
+            if role not in taken:
+                ours = _filling(files.survey, files.strata, theirs)
+                sides = (files.survey.uncombined, ours), (table, [column])
+                remedy = " ".join(column_option(t, f"{t.what}:{role}", own) for t, own in sides if own != [role])
+            taken.add(role)
+            text += f" If that is meant, give --strata {chosen}. If the survey has it too, give {remedy}"
+            notes.append(warning(text if "--column" in remedy else f"{text}."))
     return notes
 
 
-def _matching(survey: Survey, people: Table, strata: Strata, column: str) -> str:
-    """The remedy, with the survey's column that fills the most labels of this one."""
-    table, theirs = survey.uncombined, set(people.keys(column)) - {""}
-    role = "age" if ages.are_ages(theirs) else "sex" if labels.sexes(theirs) else "region"
-    if any(each in SYNONYMS[role] for each in strata.columns):
-        return "If the survey has it too, give the two columns one name."
+def _filling(survey: Survey, strata: Strata, theirs: set[str]) -> list[str]:
+    """The survey's columns that fill the most of these labels."""
+    table = survey.uncombined
     free = [each for each in survey.columns if each not in strata.variables]
     placed = {each: ages.into_bands(table.keys(each)[:5000], theirs) for each in free}
+    placed = {each: own.replace(labels.translated(set(own), theirs)) for each, own in placed.items()}
     fits = {each: own[own.isin(theirs)].nunique() for each, own in placed.items() if own.isin(theirs).mean() > 0.75}
-    best = [each for each in fits if fits[each] == max(fits.values())]
-    ours = column_option(table, f"survey:{role}", best)
-    return f"If the survey has it too, give {ours} {column_option(people, f'population:{role}', [column])}"
+    return [each for each in fits if fits[each] == max(fits.values())]
 
 
 def _read(files: Files) -> list[str]:
@@ -163,13 +173,12 @@ def result(
             else "it has too few people for an interval."
         ]
     if isnan(row["prevalence_low"]):
-        name, value, bound = ("specificity", specificity.value, f"at least {1 - specificity.value:.1%}")
+        name, value, bound = ("specificity", specificity.value, f"at least {number(100 * (1 - specificity.value))}%")
         if row["prevalence_raw"] > 0.5:
-            name, value, bound = ("sensitivity", sensitivity.value, f"at most {sensitivity.value:.1%}")
+            name, value, bound = ("sensitivity", sensitivity.value, f"at most {_stated(sensitivity.value, False)}")
         return [
-            f"{row['positive']:,} positive of {row['tested']:,} contradicts a {name} of {value:.1%}, which would "
-            f"make {bound} test "
-            f"positive. There is no interval: check --{name}."
+            f"{row['positive']:,} positive of {row['tested']:,} contradicts a {name} of {_stated(value, False)}, "
+            f"which would make {bound} test positive. There is no interval: check --{name}."
         ]
     notes = []
     if row["prevalence"] != row["prevalence_raw"]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from undercount.reader import population
 from undercount.reader.cells import age_units, ages
-from undercount.reader.columns import lacking
+from undercount.reader.columns import lacking, naming
 from undercount.reader.columns.hints import Hints
 from undercount.reader.columns.synonyms import SYNONYMS
 from undercount.reader.population import Population
@@ -48,7 +48,9 @@ def read(
     if people is not None:
         other = opening.read(people, "population", ("population",), hints, population.ROLES)
         spf.adapt(other, "population")
-        lacks, wanted = population.lacks(other), [*other.cells, *SYNONYMS["age"], *SYNONYMS["sex"], *SYNONYMS["region"]]
+        lacks = population.lacks(other)
+        naming.apply(other, hints, tuple({"age", "sex", "region"} - other.told))  # margins are columns only now
+        wanted = [*other.cells, *SYNONYMS["age"], *SYNONYMS["sex"], *SYNONYMS["region"]]
     lacking.refuse([*layout.lacks, *lacks], hints)
     doubts.unused_results(table, layout, coding)
     doubts.nested_clusters(table, layout)

@@ -15,7 +15,7 @@ _UNITS = {  # how each is written, and how many make a year
 }
 _COLUMNS = re.compile(r"age_?units?|units?_(of_)?age|unite_(d_)?age")
 _AGE = re.compile(r"(?!9999?\b)(\d+(?:[.,]\d+)?) ?([a-z ]*)")  # 999 stays a code for an unknown age
-_BAND = re.compile(r"[<>=]+\d+|\d+( \d+|\+)")
+_BAND = re.compile(r"[<>=]+\d+|\d+(( to| a)? \d+|\+)|[\[(]\d+,\d+[\[\])]")
 
 
 def per_year(unit: str) -> float:
@@ -23,12 +23,20 @@ def per_year(unit: str) -> float:
     return next((count for pattern, count in _UNITS.items() if re.fullmatch(pattern, unit)), 0)
 
 
+def measured(cell: object, unit: str) -> tuple[float, float]:
+    """A single age, and how many of its unit make a year, or zeros. A unit in the cell comes before `unit`."""
+    single = _AGE.fullmatch(labels.key(cell)) if not labels.shown(cell).startswith("-") else None
+    return (float(single[1].replace(",", ".")), per_year(single[2] or unit)) if single else (0, 0)
+
+
 def in_years(cell: object, unit: str) -> object:
-    """A unit in the cell comes before `unit`. A band in months is made to say so."""
-    text = labels.key(cell) if not labels.shown(cell).startswith("-") else ""
-    if (single := _AGE.fullmatch(text)) and (count := per_year(single[2] or unit)):
-        return labels.shown(round(float(single[1].replace(",", ".")) / count, 3))
-    return f"{labels.shown(cell)} months" if _BAND.fullmatch(text) and per_year(unit) == 12 else cell
+    """A band in months, weeks or days is made to say so."""
+    age, count = measured(cell, unit)
+    if count:
+        return labels.shown(round(age / count, 3))
+    name = next((name for name in ("months", "weeks", "days") if per_year(name) == per_year(unit)), "")
+    is_band = name and _BAND.fullmatch(labels.key(cell))
+    return re.sub(r"(?=[\[\])]?$)", f" {name}", labels.shown(cell), count=1) if is_band else cell
 
 
 def of_header(header: str) -> str:
@@ -37,7 +45,9 @@ def of_header(header: str) -> str:
 
 def _warn_of_units(table: Table) -> None:
     """Such a column may be the unit of something else. Letters such as m and w are no sign without one for years."""
-    for column in [column for column in table.cells if any(per_year(labels.key(c)) for c in table.cells[column][:50])]:
+    for column in table.cells:
+        if not any(per_year(labels.key(cell)) for cell in table.cells[column].unique()[:50]):
+            continue
         keys = set(table.keys(column).unique()) - labels.MISSING
         units = {key: per_year(key) for key in keys if per_year(key)}
         is_clear = 1 in units.values() or max(map(len, units)) > 2

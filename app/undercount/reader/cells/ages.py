@@ -18,7 +18,7 @@ from undercount_equations.arrays import Array
 _NAMED = {"children": "0 9", "adolescents": "10 19", "adults": "20 64", "seniors": "65+"}
 _MONTH = r"(?!mais|mayor)(jan|fe[bv]|mar|a[pv]r|ma[yi]|ju[nli]|aug|aou|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 _DATE = re.compile(rf"^(\d+\W*{_MONTH}(\W*\d+)?|{_MONTH}\W*\d+)$")  # 10-19 becomes Oct-19 in Excel
-_AGE = re.compile(r"(\d+(?:\.\d+)?)(?=[^a-z]*(?:(?:to|a) [^a-z]*)?(mo)?)")
+_AGE = re.compile(r"(\d+(?:\.\d+)?)(?=[^a-z]*(?:(?:to|a) [^a-z]*)?(mo|[a-z]*))")  # with the next word
 _CODE = re.compile(r"-\d+(\.0*)?|(12[1-9]|1[3-9]\d|[2-9]\d\d|\d{4,})(\.0*)?")
 MOST_BANDS = 21
 OLDEST = 85  # a last band that reaches this age is taken as open
@@ -29,20 +29,26 @@ _JUST = 1e-6  # years
 def band(label: str) -> tuple[float, float]:
     """The ages from the first value up to, but without, the second. NaN if this key is not a band."""
     label = _NAMED.get(label, label)
-    found = [(float(number), 1 / 12 if months else 1) for number, months in _AGE.findall(label)]
-    if not found or found[0][0] > 120 or _is_date(label):
+    found = [(float(number), _per_year(word)) for number, word in _AGE.findall(label)]
+    if not found or found[0][0] > (120 if found[0][1] == 1 else 998) or _is_date(label):
         return nan, nan
-    (low, low_unit), (high, unit) = found[0], found[-1]
+    (low, low_count), (high, count) = found[0], found[-1]
+    end, after = round(high / count, 3), round((high + 1) / count, 3)  # as single ages are rounded
     if label.startswith(("<", "under", "less", "moins")):
-        return 0, (high + ("=" in label)) * unit
-    start = low * low_unit + _JUST * bool(low and re.match(r"\(|>(?!=)", label))
+        return 0, after if "=" in label else end
+    start = round(low / low_count, 3) + _JUST * bool(low and re.match(r"\(|>(?!=)", label))
     if len(found) == 1 and re.search(r"\+|>|over|plus|older|above|more|\binf(inity)?\b", label):
         return start, inf
     if label.endswith((")", "[")):  # [20,65) leaves its end out
-        return start, high * unit
+        return start, end
     if label.startswith("("):  # (20,40] holds the 40th birthday, and no more
-        return start, (high + _JUST) * unit
-    return start, (high + 1) * unit
+        return start, end + _JUST
+    return start, after
+
+
+def _per_year(word: str) -> float:
+    """After a band, M and W may be a sex, and J may be Jahre."""
+    return 1 if word in ("m", "w", "j") else age_units.per_year(word) or 1
 
 
 def lowest(label: str) -> float:
@@ -75,13 +81,23 @@ def open_ends(table: Table, column: str) -> dict[str, str]:
     return found
 
 
-def extremes(table: Table, column: str, whole: bool) -> pd.DataFrame:
-    """The youngest and the oldest age of each row that has any. In `whole` years, the band 0-17 ends at 17."""
+def extremes(table: Table, column: str, steps: float) -> pd.DataFrame:
+    """The youngest and the oldest age of each row that has any, counted in whole `steps` a year unless that is 0.
+
+    With 1, the band 0-17 ends at 17. With 12, it ends at 17 years and 11 months.
+    """
+    typed = table.cells
+    age_units.to_years(table)
     refuse_dates(table, column)
     keys = table.keys(column).replace(open_ends(table, column))[~unknown(table, column)]
     low, high = (keys.map({label: band(label)[end] for label in keys.unique()}).astype(float) for end in (0, 1))
-    oldest = (np.ceil(high) - 1).clip(lower=low) if whole else high - _JUST
+    oldest = high - _JUST
+    if steps:
+        nearest = np.round(high * steps)
+        oldest = ((nearest - ((nearest / steps).round(3) >= high)) / steps).round(3).clip(lower=low)
     exact = pd.to_numeric(keys.str.replace(",", "."), errors="coerce")
+    if steps > 1 and table.cells is typed and not (exact % 1).any():  # in whole years, 0 is any month of the first
+        exact *= nan
     return pd.DataFrame({"youngest": exact.fillna(low), "oldest": exact.fillna(oldest)}).dropna()
 
 

@@ -129,12 +129,17 @@ def dates(table: Table, column: str, order: str | None) -> pd.Series:
             readings[0] != readings[-1],
             column,
             "is ambiguous, and no other row shows whether day or month comes first. "
-            "Write it as 2020-05-11, or give --date-order day-first or month-first.",
+            f"Write it as 2020-05-11{_or_order(table, 'day-first or month-first')}.",
         )
     if timed := next(filter(_HOUR.search, map(labels.shown, table.cells[column][:100])), ""):
         table.note(f"took dates such as {timed!r} for the day that is written, whatever their time and its zone.")
     _check_swapped(table, column, days := pd.to_datetime(best), bool(order))
     return days
+
+
+def _or_order(table: Table, how: str) -> str:
+    """`serosurvey`, which reads these two, has no such option."""
+    return "" if table.what in ("survey", "population") else f", or give --date-order {how}"
 
 
 def _check_swapped(table: Table, column: str, days: pd.Series, is_told: bool) -> None:
@@ -152,7 +157,7 @@ def _check_swapped(table: Table, column: str, days: pd.Series, is_told: bool) ->
     if (holes > 10 and holes_back < holes / 3) or (path > 2 and path_back < 1.1):
         doubt = "seems to have its day and month swapped, as by a spreadsheet. Export the dates again, as 2020-05-11"
         if not is_told:
-            table.refuse(days.isin(read[read != back]), column, f"{doubt}, or give --date-order if they are right.")
+            table.refuse(days.isin(read[read != back]), column, f"{doubt}{_or_order(table, 'if they are right')}.")
         table.warn(f"{table.headers[column]} {doubt}, unless they are right.")
 
 

@@ -36,7 +36,7 @@ def apply(table: Table, hints: Hints, roles: tuple[str, ...]) -> None:
     table.units |= {role: table.units.get(columns[0], "") for role, (columns, _) in named.items()}
     table.cells = table.cells.drop(columns=list(taken)).rename(columns=aside).assign(**cells)
     table.headers = {aside.get(k, k): v for k, v in table.headers.items() if k not in taken} | headers
-    table.told = set(named)
+    table.told = table.told | set(named)
 
 
 def _joined(table: Table, role: str, columns: list[str]) -> pd.Series:

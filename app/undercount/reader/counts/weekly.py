@@ -9,7 +9,7 @@ from undercount.common.errors import InputError
 from undercount.reader.cells import calendar
 from undercount.reader.columns.lacking import column_option
 from undercount.reader.counts.rules import Rules
-from undercount.reader.tables.table import Table
+from undercount.reader.tables.table import UNNAMED, Table
 
 _STARTS = r"start|begin|commenc|first_?day|debut|inicio|(^|_)(from|of)$"
 _ENDS = r"(^|_|week|date)(end|fin$)|last_?day|(^|_)(to|until)$"
@@ -66,12 +66,18 @@ def ends(table: Table, when: str, days: pd.DatetimeIndex, rules: Rules, row_days
 def _begin_on_sundays(table: Table, when: str, sundays: pd.Series, rules: Rules) -> bool | None:
     """A Sunday begins an MMWR week and ends an ISO week. Either has the number of its middle day's week in the year."""
     mmwr, iso = (((sundays + pd.Timedelta(days=days)).dt.day_of_year + 6) // 7 for days in (3, -3))
-    for column in table.cells.columns.drop(when):
+    for column in [column for column in table.cells.columns.drop(when) if not column.startswith(UNNAMED)]:
         typed = table.keys(column)[sundays.index].str.extract(_NUMBER, expand=False).astype(float)
         as_mmwr, as_iso = (typed == mmwr).mean(), (typed == iso).mean()
         if max(as_mmwr, as_iso) > 0.8 and as_mmwr != as_iso:
-            table.note(f"{table.headers[column]} numbers the dates as {'MMWR' if as_mmwr > as_iso else 'ISO'} weeks.")
-            return bool(as_mmwr > as_iso)
+            name, other = ("mmwr", "week_ending") if as_mmwr > as_iso else ("iso", "week_start")
+            said = f"{table.headers[column]} numbers the dates as {name.upper()} weeks"
+            if rules.weeks in ("iso", "mmwr") and rules.weeks != name:
+                option = column_option(table, f"{table.what}:{other}", [when])
+                table.warn(f"{said}, which overrules --weeks {rules.weeks}. If it only counts the rows, give {option}")
+            else:
+                table.note(f"{said}.")
+            return name == "mmwr"
     named = rules.weeks or next((name for name in calendar.CALENDARS if f"{name}_week" in table.cells), "")
     return {"mmwr": True, "iso": False}.get(named)
 

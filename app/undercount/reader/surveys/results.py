@@ -20,6 +20,7 @@ _WORDS = {
     EQUIVOCAL: "equivocal,borderline,indeterminate,inconclusive,douteux",
 }
 _RESULTS = {word: value for value, words in _WORDS.items() for word in words.split(",")}
+_DILUTION = re.compile(r"(?<![\d.,])1 ?[:/] ?(\d{1,3}(?:[.,'\s]\d{3})+(?!\d)|(?=\d))")
 _NONE = labels.MISSING | {"invalid"}
 
 
@@ -105,11 +106,18 @@ def _coded(table: Table, column: str, keys: pd.Series, coding: Coding) -> pd.Ser
     return keys.map(codes).astype(float).fillna(EQUIVOCAL).mask(keys.isin(_NONE - set(codes)))
 
 
+def undiluted(text: str) -> str:
+    """`1:40` is 40, and `1:1,000` is 1000."""
+    return _DILUTION.sub(lambda found: re.sub(r"\D", "", found[1]), text)
+
+
+def bare_titre(text: str) -> str:
+    """Without its sign, or its `1:`."""
+    return undiluted(text.lstrip("<>≤≥= "))
+
+
 def _bare(cell: object) -> object:
-    """A titre without its sign, or its `1:`."""
-    if isinstance(cell, str) and not cell[:2].isdigit() and cell[1:2] != ".":
-        return re.sub(r"^[<>≤≥= ]*(1 ?[:/] ?)?", "", cell)
-    return cell
+    return bare_titre(cell) if isinstance(cell, str) and not cell[:2].isdigit() and cell[1:2] != "." else cell
 
 
 def _titres(table: Table, column: str, cutoff: Sequence[float]) -> pd.Series:

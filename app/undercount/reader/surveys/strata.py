@@ -1,5 +1,6 @@
 """Matching the strata of a survey with those of a population."""
 
+import shlex
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ class Strata(NamedTuple):
     spellings: dict[str, str]  # of the labels, as the population file has them
     group: str  # "own" if each group has its own population, "margin" if the groups are one more margin, or else empty
     columns: list[str]  # of the population, that were matched
+    other_margins: dict[str, set[str]]  # the keys of each margin that was not
 
     def named(self, strata: Iterable[tuple[str, ...]]) -> str:
         return listing((" / ".join(self.spellings.get(key, key) for key in keys) for keys in strata), 20)
@@ -60,7 +62,10 @@ def match(survey: Survey, population: Population, chosen: list[str] | None) -> S
     tested = survey.counts.tested > 0
     sample = pd.DataFrame({name: table.labels(column).where(tested, "") for name, column in ours.items()})
     other.no_totals |= set(sample.to_numpy().ravel()) - {""}
-    joint = _keep_detail(population, [pairs[column] for column in shared], [pairs[column] for column in ours.values()])
+    matched = [pairs[column] for column in ours.values()]
+    _refuse_cut_margins(table, other, {variable: pairs[variable] for variable in variables})
+    margins = _drop_other_margins(population, list(pairs.values()))
+    joint = _keep_detail(population, [pairs[column] for column in shared], matched)
     people = pd.DataFrame(
         {name: other.labels(pairs[c]).mask(totals.labelled(other, pairs[c]), "") for name, c in ours.items()}
     )
@@ -94,7 +99,7 @@ def match(survey: Survey, population: Population, chosen: list[str] | None) -> S
     if GROUP in people:
         group = "own" if (people[GROUP] != "").all() else "margin"
     people[PEOPLE] = population.people
-    return Strata(sample, people, variables, joint, spellings, group, [pairs[column] for column in ours.values()])
+    return Strata(sample, people, variables, joint, spellings, group, matched, margins)
 
 
 def _same_ages(table: Table, column: str, sample: pd.Series, people: pd.Series) -> tuple[pd.Series, pd.Series]:
@@ -109,10 +114,35 @@ def _same_ages(table: Table, column: str, sample: pd.Series, people: pd.Series) 
     return sample, people.replace(coarser) if coarser else people
 
 
+def _blank(table: Table, columns: list[str]) -> pd.DataFrame:
+    return pd.DataFrame({column: totals.labelled(table, column) | (table.keys(column) == "") for column in columns})
+
+
+def _refuse_cut_margins(table: Table, other: Table, pairs: dict[str, str]) -> None:
+    lost = [ours for ours, theirs in pairs.items() if other.filters and (other.cells[theirs] == "").all()]
+    if lost and (rest := [table.headers[ours] for ours in pairs if ours not in lost]):
+        raise InputError(
+            f"{other.name}: --where leaves no row with {listing(other.headers[pairs[ours]] for ours in lost)}, since "
+            f"one margin cannot be cut by another. Give a joint table, or --strata {shlex.quote(','.join(rest))}"
+        )
+
+
+def _drop_other_margins(population: Population, shared: list[str]) -> dict[str, set[str]]:
+    """Such a column has labels only in rows that have none in the `shared` columns."""
+    table, found = population.table, {}
+    if (rest := _blank(table, shared).all(axis=1)).any():
+        keys_of = {column: table.keys(column) for column in population.columns}
+        for column, blank in _blank(table, population.columns).items():
+            if blank[~rest].all() and len(keys := set(keys_of[column][~blank])) > 1:
+                found[column] = keys
+                table.drop(~blank, f"the margin {table.headers[column]}, which the survey lacks")
+    return found
+
+
 def _keep_detail(population: Population, shared: list[str], wanted: list[str]) -> bool:
     """Leave out totals, and tell whether what remains is a joint table rather than margins."""
     table = population.table
-    blank = pd.DataFrame({column: totals.labelled(table, column) | (table.keys(column) == "") for column in shared})
+    blank = _blank(table, shared)
     others = [column for column in wanted if column not in shared]  # the groups, which may be one more margin
     if others and (table.keys(others[0])[~blank.any(axis=1)] == "").all():
         blank[others[0]] = table.keys(others[0]) == ""

@@ -53,6 +53,7 @@ class Table:
     other_weeks: tuple[int, str] | None = None  # if nothing said: the weekday on which they might end, and its option
     unplaced: float = 0.0  # the share of its count that was left out for want of a date or a region
     filters: dict[str, Array] = field(default_factory=dict)  # by column, the rows of `unfiltered` that --where keeps
+    lost_start: bool = False  # whether --where may have cut its first dates
     no_totals: set[str] = field(default_factory=set)  # labels that --where names, or that another file has as parts
     sums: dict[tuple[str, str], Verdict] = field(default_factory=dict)  # by column and label
     unfiltered: "Table | None" = None

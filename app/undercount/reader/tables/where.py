@@ -1,6 +1,7 @@
 """The rows that the user keeps with `--where`."""
 
 import re
+import shlex
 from dataclasses import replace
 from itertools import pairwise, product
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from undercount.common.errors import InputError
+from undercount.common.notes import Kind, of_kind
 from undercount.common.text import listing, several
 from undercount.reader.cells import age_units, ages, calendar, labels, numbers
 from undercount.reader.columns import naming
@@ -18,11 +20,12 @@ from undercount.reader.tables.totals import labelled, labelled_in_any
 from undercount_equations.arrays import Array
 
 _LIMITS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
+_REPLACES = {"=": "=!<>", "!": "=!", "<": "<", ">": ">"}  # what a condition that names a file takes the place of
+_TIMES = (*SYNONYMS["date"], *SYNONYMS["week"], *SYNONYMS["year"])
 _MEANT = re.compile(r"[<>=!~^≠]|^-|[-+*/%&|:$]$")  # signs that would change what a condition says
 
 
 def apply(table: Table, hints: Hints) -> None:
-    """A condition that names this file takes the place of those on the same column that name none."""
     _rejoin(table, hints)
     by_column: dict[str, list[Condition]] = {}
     for readings in hints.readings_of(table.what):
@@ -33,11 +36,14 @@ def apply(table: Table, hints: Hints) -> None:
     table.unfiltered = replace(table)
     kept = np.ones(len(table.cells), bool)
     for column, conditions in sorted(by_column.items(), key=lambda item: item[1][0].sign in _LIMITS):  # limits last
-        conditions = [each for each in conditions if each.names_file] or conditions
+        replaced = {sign for each in conditions if each.names_file for sign in _REPLACES[each.sign[0]]}
+        conditions = [each for each in conditions if each.names_file or each.sign[0] not in replaced]
         meets = _meeting(table, column, [each for each in conditions if each.sign not in _LIMITS], kept)
         if limits := [each for each in conditions if each.sign in _LIMITS]:
             meets = meets & _within(table, column, limits, kept & meets, hints)
         table.filters[column], kept = meets, kept & meets
+        if column in _TIMES or any(calendar.is_date(each.value) for each in limits):
+            table.lost_start |= not meets.all() and any(each.sign[0] in "=>" for each in conditions)
         clauses = [
             f"{verb} {' or '.join(values)}"
             for verb, sign in (("is", "="), ("is not", "!="))
@@ -71,10 +77,14 @@ def _within(table: Table, column: str, limits: list[Condition], kept: Array, hin
     _refuse_outline(table, column)
     sides = [_sides(table, column, each, hints) for each in limits]
     met = np.array([each.reindex(table.cells.index, fill_value=False) for each in sides])  # limit × row × end
-    first, inside = next(iter(hints.seen)), np.asarray(met.all(axis=(0, 2)))
-    prefix = f", or keep it to one file by a prefix, as in {first}:{limits[0].given}" if first != table.what else ""
-    remedy = f"lies on both sides of a limit of --where. Move the limit to the edge of a band{prefix}."
-    table.refuse(pd.Series(kept & met.any(axis=2).all(axis=0) & ~inside, table.cells.index), column, remedy)
+    inside = np.asarray(met.all(axis=(0, 2)))
+    across = kept & met.any(axis=2).all(axis=0) & ~inside
+    crossed = {each.given for each, ends in zip(limits, met, strict=True) if not ends[across].all()}
+    remedy = "lies on both sides of a limit of --where. Move the limit to the edge of a band"
+    if "survey" in hints.seen and crossed <= hints.used:
+        texts = (f"survey:{text}" if text in crossed else text for text in hints.where)
+        remedy += f", or keep it to one file: give {' '.join(f'--where {shlex.quote(text)}' for text in texts)} instead"
+    table.refuse(pd.Series(across, table.cells.index), column, f"{remedy}.")
     if unknown := (kept & ~table.cells.index.isin(sides[0].index)).sum():
         table.note(f"--where left out {several(unknown, 'row')} with no known {table.headers[column]}.")
     return inside
@@ -94,8 +104,10 @@ def _sides(table: Table, column: str, condition: Condition, hints: Hints) -> pd.
     if not re.fullmatch(r"-?\d*\.?\d+", limit):
         raise InputError(f"--where cannot be {condition.given!r}: end it with a number such as 0.5, or with a date.")
     if age:
-        age_units.to_years(own)
-        return meets(ages.extremes(own, age, whole=float(limit).is_integer()), float(limit))
+        amount, steps = age_units.measured(condition.value, age_units.of_header(header) or "years")
+        ends = ages.extremes(own, age, steps if amount % 1 == 0 else 0)
+        table.notes += [note for note in of_kind(own.notes, Kind.WARNING) if note not in table.notes]
+        return meets(ends, float(limit))
     if not numbers.is_numeric(own, column):
         remedy = "For dates, give a whole date. For ages, name their column with --column age=HEADER."
         raise InputError(f"{table.name}: --where cannot compare {header} with {limit}: it holds no numbers. {remedy}")
